@@ -1,0 +1,19 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=150, database=None
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """The folder of other people's files to test against."""
+    folder = os.environ.get("THERMOSTAT_REFERENCE_DIR")
+    if not folder:
+        pytest.skip("THERMOSTAT_REFERENCE_DIR is not set, so the reference files are not at hand")
+    return Path(folder).resolve()

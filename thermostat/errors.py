@@ -1,0 +1,35 @@
+"""The errors that thermostat raises. Each message names the place, the cause and a remedy."""
+
+import difflib
+from collections.abc import Iterable
+
+_MOST_LISTED = 20
+
+
+class ThermostatError(Exception):
+    """Base of every error that thermostat raises on purpose."""
+
+
+class InputError(ThermostatError, ValueError):
+    """A file, formula or option that cannot be used as given."""
+
+
+class NotAvailableError(InputError):
+    """A model lacks what it needs for these compounds, such as a group pair's constants."""
+
+
+class FitError(ThermostatError):
+    """The input is well formed, but the model could not be fitted to it."""
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """Return a sentence that offers the nearest of `known` to a mistyped name, or lists them."""
+    choices = list(known)
+    folded = {choice.casefold(): choice for choice in choices}
+    close = difflib.get_close_matches(name.casefold(), folded, n=1, cutoff=0.7)
+    if close:
+        return f'Did you mean "{folded[close[0]]}"?'
+    if not choices:
+        return "There are none to choose from."
+    more = ", ..." if len(choices) > _MOST_LISTED else "."
+    return "Choose from: " + ", ".join(choices[:_MOST_LISTED]) + more

@@ -1,0 +1,1 @@
+"""Equations. Models know no statistics and read no user files."""

@@ -1,0 +1,81 @@
+"""What a model is: an equation that binds to columns once and then predicts for batches."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from thermostat.quantities import Array, Variable
+
+Scale = Literal["linear", "ln", "log10"]
+Objective = Literal["absolute", "relative", "log"]
+Columns = Mapping[str, NDArray[Any]]
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """An adjustable constant.
+
+    `lower` and `upper` are limits of physical sense, not guesses. A parameter with a `held` value
+    is not fitted unless the user gives it a starting value or bounds. `reversed_as` names the
+    parameter whose place it takes when the two components change order (A12 and A21), with a
+    leading "-" where the sign changes too (odd Redlich-Kister terms).
+    """
+
+    name: str
+    unit: str = ""
+    description: str = ""
+    lower: float = -math.inf
+    upper: float = math.inf
+    held: float | None = None
+    reversed_as: str | None = None
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A model tied to n rows.
+
+    `predict` maps parameters `(..., p)` to `(..., n)` on the model's scale, and gives NaN where
+    the model has no answer. A row's prediction never depends on which other rows are present.
+    `starts` takes the observed values, in the model's unit and not on its scale, and returns one
+    or more starting points `(k, p)`. `jacobian` maps `(..., p)` to `(..., p, n)`; without it,
+    differences are used.
+    """
+
+    parameters: tuple[Parameter, ...]
+    predict: Callable[[Array], Array]
+    starts: Callable[[Array], ArrayLike] | None = None
+    jacobian: Callable[[Array], Array] | None = None
+
+
+@dataclass(frozen=True)
+class Model:
+    """An equation with its inputs, units and source.
+
+    `equation` holds lines for display; those in formula syntax are typeset. `inputs` start with
+    the main variable, along which data are plotted and held out. `bind` receives each input as an
+    array of n values in the input's unit. The parameters may depend on the rows, as the group
+    pairs of a group-contribution model do. `scale` says whether `predict` gives the quantity or
+    its logarithm; the fit uses that scale unless `objective` or the user chooses another.
+    `trend` gives the sign (+1 or -1) that physics demands of the slope along an input.
+    `constants` are inputs given as one value, in place of a column.
+    """
+
+    name: str
+    equation: tuple[str, ...]
+    inputs: tuple[Variable, ...]
+    output: Variable
+    bind: Callable[[Columns], Bound] = field(repr=False)
+    source: str = ""
+    scale: Scale = "linear"
+    objective: Objective | None = None
+    trend: Mapping[str, int] = field(default_factory=dict)
+    constants: Mapping[str, float | str] = field(default_factory=dict)
+
+
+def unpack(theta: Array) -> list[Array]:
+    """Split parameters `(..., p)` into p arrays `(..., 1)` that broadcast against columns."""
+    return [theta[..., index, np.newaxis] for index in range(theta.shape[-1])]

@@ -1,0 +1,55 @@
+"""How a model describes the columns it needs, and the quantities that many models share."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+Positions = NDArray[np.intp]
+Json = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Variable:
+    """An input of a model, or the quantity that it predicts.
+
+    `unit` is the unit the model works in, spelled for pint; "" is dimensionless, and None takes
+    the column as the file has it. `aliases` are other usual column names. `valid` is the physical
+    range in that unit, ends included. A `text` input holds names, such as compounds. An input
+    with a `default` needs no column, and an `optional` one is left out when there is none.
+    """
+
+    name: str
+    unit: str | None = None
+    description: str = ""
+    aliases: tuple[str, ...] = ()
+    valid: tuple[float, float] = (-math.inf, math.inf)
+    text: bool = False
+    default: float | str | None = None
+    optional: bool = False
+
+
+_POSITIVE = (0.0, math.inf)
+
+TEMPERATURE = Variable("T", "K", "temperature", ("temperature", "temp", "theta"), _POSITIVE)
+PRESSURE = Variable("P", "Pa", "pressure", ("pressure", "pres", "press"), _POSITIVE)
+MOLE_FRACTION = Variable(
+    "x1", "", "mole fraction of component 1", ("x", "x_1", "mole fraction", "composition"), (0, 1)
+)
+VISCOSITY = Variable(
+    "eta",
+    "mPa*s",
+    "viscosity",
+    ("η", "mu", "μ", "viscosity", "visc", "dynamic viscosity"),
+    _POSITIVE,
+)
+EXCESS_ENTHALPY = Variable(
+    "HE",
+    "J/mol",
+    "excess enthalpy",
+    ("H_E", "Hm_E", "excess enthalpy", "excess molar enthalpy", "heat of mixing", "dHmix"),
+)
