@@ -112,7 +112,37 @@ def test_power_of_zero_is_flat_in_its_exponent():
     assert evaluate(derivative(parse("x^a"), "a"), {"a": 1.5, "x": 0.0}) == 0
 
 
-PIECES = [*["x", "y", "1", "2.5", "1e3", "+", "-", "*", "/", "^", "(", ")", "(", ")", "=", "<", ",", "'", "`", "²", "ln(", "log(", "not", "in", "and", "pi"], " "]
+PIECES = [
+    *[
+        "x",
+        "y",
+        "1",
+        "2.5",
+        "1e3",
+        "+",
+        "-",
+        "*",
+        "/",
+        "^",
+        "(",
+        ")",
+        "(",
+        ")",
+        "=",
+        "<",
+        ",",
+        "'",
+        "`",
+        "²",
+        "ln(",
+        "log(",
+        "not",
+        "in",
+        "and",
+        "pi",
+    ],
+    " ",
+]
 
 
 @given(st.one_of(st.text(max_size=30), st.lists(st.sampled_from(PIECES), max_size=12).map("".join)))

@@ -26,7 +26,13 @@ MAX_DEPTH = 100
 
 _NOT, _COMPARE, _NEGATE = 3, 4, 7
 _PRECEDENCE = {
-    "or": 1, "and": 2, "+": 5, "-": 5, "*": 6, "/": 6, "^": 8,
+    "or": 1,
+    "and": 2,
+    "+": 5,
+    "-": 5,
+    "*": 6,
+    "/": 6,
+    "^": 8,
     **dict.fromkeys((*COMPARISONS, "=", "in", "not"), _COMPARE),
 }
 _TOO_DEEP = f"the expression is nested more than {MAX_DEPTH} levels deep. Simplify it."

@@ -1,6 +1,5 @@
 """Liquid viscosity against temperature."""
 
-
 from thermostat.models.base import Columns, Model, Parameter
 from thermostat.models.formula import from_equation
 from thermostat.models.registry import builtin
@@ -15,6 +14,7 @@ def andrade() -> Model:
 
     Andrade, E. N. da C., Nature 125, 309 (1930).
 
+    >>> import numpy as np
     >>> bound = andrade().bind({"T": np.array([300.0])})
     >>> bound.predict(np.array([-4.0, 1200.0]))  # ln(1 mPa·s), since B/T = -A
     array([0.])
@@ -41,6 +41,7 @@ def vft() -> Model:
 
     Acetone at 25 °C, for which Misovich (1988, chapter 5, Table 1) calculates 0.3073 mPa·s:
 
+    >>> import numpy as np
     >>> bound = vft().bind({"T": np.array([298.15])})
     >>> np.exp(bound.predict(np.array([-3.60281, 642.728, -32.879]))).round(4)
     array([0.3073])
