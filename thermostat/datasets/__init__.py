@@ -1,0 +1,18 @@
+"""Tables of measurements: reading users' files, units, and matching columns to a model's inputs."""
+
+from thermostat.datasets.dataset import Dataset, Skipped
+from thermostat.datasets.matching import Match, match
+from thermostat.datasets.reading import DataSource, contents, read
+from thermostat.datasets.units import convert, display_unit
+
+__all__ = [
+    "DataSource",
+    "Dataset",
+    "Match",
+    "Skipped",
+    "contents",
+    "convert",
+    "display_unit",
+    "match",
+    "read",
+]

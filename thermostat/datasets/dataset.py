@@ -1,0 +1,294 @@
+"""A table of measurements that remembers where each row came from."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from thermostat import expressions
+from thermostat.datasets.column import Column, Strings, number_column
+from thermostat.datasets.units import display_unit
+from thermostat.errors import InputError, suggest
+from thermostat.quantities import Array, Json, Mask, Positions
+
+
+class Skipped(NamedTuple):
+    """A row that was left out, and why."""
+
+    place: str
+    reason: str
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Dataset:
+    """A table as `thermostat.read` understood it. It never changes: methods return new ones.
+
+    `rows` holds each row's number in the source. `notes` states every assumption made, and
+    `skipped` lists the rows left out.
+    """
+
+    _columns: Mapping[str, Column]
+    rows: Positions
+    source: str
+    sha256: str = ""
+    title: str = ""
+    citation: str = ""
+    notes: tuple[str, ...] = ()
+    skipped: tuple[Skipped, ...] = ()
+    _details: Json = field(default_factory=dict)
+    _index: Positions | None = None
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __repr__(self) -> str:
+        return f"<Dataset {self.source}: {len(self)} rows of {', '.join(self.names)}>"
+
+    def __contains__(self, name: str) -> bool:
+        return self.find(name) is not None
+
+    def __getitem__(self, name: str) -> pd.Series:
+        column = self._column(name)
+        cells = column.values if column.numeric else np.where(column.missing, None, column.cells)
+        return pd.Series(cells, index=self._labels_of_rows(), name=column.name, copy=True)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The columns' short names, as formulas use them."""
+        return tuple(self._columns)
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        """A copy of the table. Its index counts the rows first read from 0; subsets keep it."""
+        return pd.DataFrame({name: self[name] for name in self.names})
+
+    def find(self, name: str) -> str | None:
+        """Return the short name of the one column that `name` stands for, if there is one."""
+        if name in self._columns:
+            return name
+        found = self._candidates(name)
+        return found[0] if len(found) == 1 else None
+
+    def resolve(self, name: str) -> str:
+        """Return what `find` does, or raise an error that suggests a name."""
+        found = self.find(name)
+        if found is not None:
+            return found
+        if several := self._candidates(name):
+            raise InputError(
+                f'{self.source}: "{name}" could be any of the columns {", ".join(several)}. '
+                "Use one of those names."
+            )
+        raise InputError(f'{self.source} has no column "{name}". {suggest(name, self.names)}')
+
+    def unit(self, name: str) -> str | None:
+        """The column's unit with any scale, "" if dimensionless, or None if it is not stated."""
+        unit = self._column(name).unit
+        return None if unit is None else display_unit(unit)
+
+    def header(self, name: str) -> str:
+        """The column's head as the source has it."""
+        return self._column(name).header
+
+    def is_numeric(self, name: str) -> bool:
+        return self._column(name).numeric
+
+    def numbers(self, name: str) -> Array:
+        """The column as numbers, with NaN where a cell is missing. Text is an error."""
+        return self._without_words(name).values.copy()
+
+    def printed(self, name: str) -> Strings:
+        """Each number's digits as printed, in Python's syntax, with "" where it is missing."""
+        return self._without_words(name).cells.copy()
+
+    def labels(self, name: str) -> Strings:
+        """The column as text, with "" where a cell is missing."""
+        return self._column(name).cells.copy()
+
+    def uncertainty(self, name: str) -> Array | None:
+        """The column's standard uncertainties in its own unit, if the source gives any."""
+        uncertainty = self._column(name).uncertainty
+        return None if uncertainty is None else uncertainty.copy()
+
+    def place(self, position: int) -> str:
+        """Say where the row at `position` stands in the source."""
+        return f"{self.source}, row {self.rows[position]}"
+
+    def take(self, selection: ArrayLike) -> "Dataset":
+        """Return the rows at these positions, or those where a mask is true."""
+        chosen = np.asarray(selection)
+        if chosen.dtype == bool and chosen.shape != (len(self),):
+            raise InputError(f"The mask has {chosen.size} values for {len(self)} rows.")
+        positions = np.flatnonzero(chosen) if chosen.dtype == bool else chosen.astype(np.intp)
+        columns = {name: column.take(positions) for name, column in self._columns.items()}
+        index = positions % max(len(self), 1) if self._index is None else self._index[positions]
+        return replace(self, _columns=columns, rows=self.rows[positions], _index=index)
+
+    def mask(self, condition: str) -> Mask:
+        """Tell which rows meet a condition. A row that lacks a value it uses does not."""
+        return self._test(condition)[0]
+
+    def where(self, condition: str) -> "Dataset":
+        """Return the rows that meet a condition, listing those that lack a value it uses."""
+        met, used = self._test(condition)
+        if not met.any():
+            raise InputError(
+                f'{self.source}: none of the {len(self)} rows meets "{condition}". '
+                "A filter uses the file's own units; `thermostat show` gives each column's range."
+            )
+        return replace(self.take(met), skipped=self.skipped + self._gaps(used)[1])
+
+    def complete(self, names: Iterable[str]) -> "Dataset":
+        """Return the rows that have a value in each of these columns, listing the others."""
+        gaps, skipped = self._gaps(names)
+        return replace(self.take(~gaps), skipped=self.skipped + skipped) if skipped else self
+
+    def groups(self, by: Sequence[str]) -> list[tuple[Json, "Dataset"]]:
+        """Split the rows by the values in these columns, in order of first appearance.
+
+        Rows that lack a value form groups with the value None. What was skipped before the split
+        stays listed in this data set only.
+        """
+        columns = [self._column(name) for name in ([by] if isinstance(by, str) else by)]
+        if not columns:
+            return [({}, self)]
+        members: dict[tuple[Any, ...], list[int]] = {}
+        for position, key in enumerate(zip(*map(_keys, columns), strict=True)):
+            members.setdefault(key, []).append(position)
+        whole = replace(self, skipped=())
+        names = [column.name for column in columns]
+        return [
+            (dict(zip(names, key, strict=True)), whole.take(positions))
+            for key, positions in members.items()
+        ]
+
+    def with_column(self, name: str, values: ArrayLike, unit: str | None = None) -> "Dataset":
+        """Add or replace a column. One value serves for every row."""
+        given = np.asarray(values)
+        if given.shape not in ((), (len(self),)):
+            raise InputError(f'Column "{name}" has {given.size} values for {len(self)} rows.')
+        given = np.broadcast_to(given, len(self))
+        if given.dtype.kind in "biuf":
+            column = number_column(name, given.astype(float), unit)
+        else:
+            cells = np.array(["" if pd.isna(cell) else str(cell) for cell in given], dtype=object)
+            column = Column(name, name, np.full(len(self), np.nan), cells, numeric=False)
+        return replace(self, _columns={**self._columns, name: column})
+
+    def compute(self, name: str, expression: str, unit: str | None = None) -> "Dataset":
+        """Add a column worked out from the others, in the file's own units."""
+        tree = expressions.parse(expression)
+        used = {each: self.numbers(each) for each in expressions.names(tree)}
+        values = np.broadcast_to(expressions.evaluate(tree, used), len(self))
+        failed = np.flatnonzero(~np.isfinite(values) & ~self._gaps(used)[0])
+        if failed.size:
+            raise InputError(
+                f'{self.place(failed[0])}: "{expression}" has no finite value here. '
+                "Look for a division by zero, or a logarithm or root of a negative number."
+            )
+        return self.with_column(name, values, unit)
+
+    def describe(self) -> Json:
+        """Return all that was understood of the source, ready for JSON."""
+        return {
+            "source": self.source,
+            "sha256": self.sha256,
+            "title": self.title,
+            "citation": self.citation,
+            "rows": len(self),
+            **dict.fromkeys(("form", "encoding", "delimiter", "decimal")),
+            "constants": [],
+            "contents": [],
+            **self._details,
+            "columns": [self._describe_column(column) for column in self._columns.values()],
+            "notes": list(self.notes),
+            "skipped": [row._asdict() for row in self.skipped],
+        }
+
+    def _describe_column(self, column: Column) -> Json:
+        numbers = column.values[~np.isnan(column.values)] if column.numeric else np.empty(0)
+        given = np.empty(0) if column.uncertainty is None else column.uncertainty
+        given = given[np.isfinite(given)]
+        return {
+            "header": column.header,
+            "name": column.name,
+            "unit": self.unit(column.name),
+            "kind": "number" if column.numeric else "text",
+            "count": numbers.size if column.numeric else int((~column.missing).sum()),
+            "min": float(numbers.min()) if numbers.size else None,
+            "max": float(numbers.max()) if numbers.size else None,
+            "uncertainty": float(np.sort(given)[given.size // 2]) if given.size else None,
+        }
+
+    def _column(self, name: str) -> Column:
+        return self._columns[self.resolve(name)]
+
+    def _labels_of_rows(self) -> pd.Index:
+        index = None if self._index is None else pd.Index(self._index)
+        # A resample repeats rows, and their old labels would no longer tell them apart.
+        return index if index is not None and index.is_unique else pd.RangeIndex(len(self))
+
+    def _candidates(self, name: str) -> list[str]:
+        columns, loose = self._columns.values(), _loose(name)
+        return [column.name for column in columns if column.header == name] or [
+            column.name
+            for column in columns
+            if loose in (_loose(column.name), _loose(column.header))
+        ]
+
+    def _without_words(self, name: str) -> Column:
+        column = self._column(name)
+        words = np.flatnonzero(column.words)
+        if not words.size:
+            return column
+        cell = column.cells[words[0]]
+        shown = cell if len(cell) <= 60 else cell[:57] + "..."
+        others = f" This column has {words.size} such cells." if words.size > 1 else ""
+        remedy = (
+            "Correct it, or leave the cell empty to skip the row."
+            if column.numeric
+            else "The column holds text: choose another, or put text to compare it with in quotes."
+        )
+        raise InputError(
+            f'{self.place(words[0])}, column "{column.name}": "{shown}" is not a number. '
+            f"{remedy}{others}"
+        )
+
+    def _gaps(self, names: Iterable[str]) -> tuple[Mask, tuple[Skipped, ...]]:
+        missing = {column.name: column.missing for column in map(self._column, names)}
+        gaps = np.logical_or.reduce([np.zeros(len(self), dtype=bool), *missing.values()])
+        skipped = [
+            Skipped(
+                self.place(position),
+                "no value for " + ", ".join(name for name in missing if missing[name][position]),
+            )
+            for position in np.flatnonzero(gaps).tolist()
+        ]
+        return gaps, tuple(skipped)
+
+    def _test(self, condition: str) -> tuple[Mask, list[str]]:
+        tree = expressions.parse_condition(condition)
+        used = [self.resolve(name) for name in expressions.names(tree)]
+        met = expressions.evaluate_condition(tree, self.numbers, self.labels)
+        return np.broadcast_to(met, len(self)).astype(bool) & ~self._gaps(used)[0], used
+
+
+def _loose(name: str) -> str:
+    return "".join(str(name).casefold().replace("_", " ").split())
+
+
+def _keys(column: Column) -> list[Any]:
+    """Each row's value for grouping, such that 298.15 and 298.150 go together."""
+    if not column.numeric:
+        return [cell or None for cell in column.cells]
+    return [
+        (cell or None) if value != value else int(value) if _is_count(value) else value
+        for value, cell in zip(column.values.tolist(), column.cells, strict=True)
+    ]
+
+
+def _is_count(value: float) -> bool:
+    return value.is_integer() and abs(value) < 1e15
