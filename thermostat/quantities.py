@@ -20,7 +20,9 @@ class Variable:
     `unit` is the unit the model works in, spelled for pint; "" is dimensionless, and None takes
     the column as the file has it. `aliases` are other usual column names. `valid` is the physical
     range in that unit, ends included. A `text` input holds names, such as compounds. An input
-    with a `default` needs no column, and an `optional` one is left out when there is none.
+    with a `default` needs no column, and an `optional` one is left out when there is none. An
+    `auxiliary` input, such as a pure vapour pressure, is not a condition of the measurement, so
+    residuals are neither tested nor plotted along it.
     """
 
     name: str
@@ -31,6 +33,7 @@ class Variable:
     text: bool = False
     default: float | str | None = None
     optional: bool = False
+    auxiliary: bool = False
 
 
 _POSITIVE = (0.0, math.inf)

@@ -1,0 +1,30 @@
+"""Objective, starts, solvers and the `Fit`."""
+
+from thermostat.fitting.api import fit, require_points, solve
+from thermostat.fitting.batch import Solutions, chunks, solve_batch
+from thermostat.fitting.binding import Binding
+from thermostat.fitting.options import Options
+from thermostat.fitting.problem import Conditions, Problem
+from thermostat.fitting.resolve import ModelSource, model, predictions, resolve_model
+from thermostat.fitting.result import Fit, Minimum
+from thermostat.fitting.setup import set_up
+
+__all__ = [
+    "Binding",
+    "Conditions",
+    "Fit",
+    "Minimum",
+    "ModelSource",
+    "Options",
+    "Problem",
+    "Solutions",
+    "chunks",
+    "fit",
+    "model",
+    "predictions",
+    "require_points",
+    "resolve_model",
+    "set_up",
+    "solve",
+    "solve_batch",
+]

@@ -1,0 +1,139 @@
+"""Which parameters the data fix, and what is wrong with the others."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from thermostat.fitting.batch import solve_batch
+from thermostat.fitting.problem import Problem
+from thermostat.quantities import Array, Mask
+
+# Singular values, relative to the largest, that cannot be told from zero.
+_EXACT_FLOOR = 1e-11
+_DIFFERENCED_FLOOR = 1e-8
+# A direction counts as weak below this singular value, and a share of it as nothing.
+_WEAK = 1e-3
+_INVOLVED = 1e-4
+# At a minimum, a further step moves the curve by less than this share of the noise.
+_STATIONARY = 0.01
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """The local geometry of a fit, for its k free parameters.
+
+    `root (k, r)` gives the covariance as σ²·root·rootᵀ, and `basis (n, r)` is an orthonormal basis
+    of the changes that the parameters can make to the curve. Each row of `flat` is a change of the
+    parameters that leaves the curve as it is. `rank` counts parameters at a bound as used.
+    """
+
+    root: Array
+    basis: Array
+    flat: Array
+    norms: Array
+    rank: int
+    undetermined: Mask
+    at_bound: Mask
+    runaway: Mask
+    stationary: bool
+
+    @property
+    def determined(self) -> Mask:
+        return ~(self.undetermined | self.at_bound) & self.stationary
+
+    @np.errstate(all="ignore")
+    def estimable(self, gradients: Array) -> Mask:
+        """Say which quantities with these `gradients (k, m)` the data fix."""
+        drift = np.abs(self.flat @ gradients)
+        size = np.linalg.norm(self.flat * self.norms, axis=1)[:, np.newaxis]
+        reach = np.linalg.norm(gradients / self.norms[:, np.newaxis], axis=0)
+        return (drift <= _INVOLVED * size * reach).all(axis=0) & self.stationary
+
+
+@np.errstate(all="ignore")
+def diagnose(problem: Problem, theta: Array, probes: Array) -> Diagnosis:
+    """Examine the Jacobian at `theta`; `probes` tell a flat model from a flat spot."""
+    lower, upper = problem.limits
+    at_bound = (theta <= lower) | (theta >= upper)
+    slopes = np.nan_to_num(problem.jacobian(theta), posinf=0, neginf=0)
+    residuals, cost = problem.residuals(theta), float(problem.cost(theta))
+    pull = residuals if problem.loss is None else problem.loss.pull(residuals)
+    noise = np.sqrt(cost / max(problem.n - len(theta), 1))
+    allowed = (_STATIONARY * noise) ** 2 + 1e4 * problem.rounding
+    alive = _alive(problem, theta, slopes, 0.0) & ~at_bound
+    left, values, right, rank = _decompose(problem, slopes, alive)
+    if np.sum((pull @ left[:, :rank]) ** 2) > allowed:
+        # The cost still falls, though no solver can follow: a parameter has all but lost its
+        # effect, or the valley runs on without end. Such directions carry no information.
+        alive &= _alive(problem, theta, slopes, _WEAK * noise)
+        left, values, right, rank = _decompose(problem, slopes, alive)
+        while np.sum((pull @ left[:, :rank]) ** 2) > allowed and values[rank - 1] < _WEAK:
+            rank -= 1
+    norms = np.where(alive, np.linalg.norm(slopes, axis=1), 1 / np.maximum(np.abs(theta), 1))
+    directions = np.zeros((len(right), len(theta)))
+    directions[:, alive] = right
+    flat = np.vstack([_sparse(directions[rank:]), np.eye(len(theta))[~alive & ~at_bound]])
+    undetermined = (np.abs(flat) > _INVOLVED).any(axis=0)
+    used = rank + int(at_bound.sum())
+    return Diagnosis(
+        root=(directions[:rank] / norms).T / values[:rank],
+        basis=left[:, :rank],
+        flat=np.where(np.abs(flat) > _INVOLVED, flat, 0) / norms,
+        norms=norms,
+        rank=used,
+        undetermined=undetermined,
+        at_bound=at_bound,
+        runaway=_running_away(problem, theta, undetermined, probes, used),
+        stationary=bool(np.sum((pull @ left[:, :rank]) ** 2) <= allowed),
+    )
+
+
+def _alive(problem: Problem, theta: Array, slopes: Array, least_effect: float) -> Mask:
+    exact = problem.binding.bound.jacobian is not None
+    floor = (1e-15 if exact else 1e-9) * np.linalg.norm(problem.target)
+    return np.linalg.norm(slopes, axis=1) * np.maximum(np.abs(theta), 1) > max(floor, least_effect)
+
+
+def _decompose(problem: Problem, slopes: Array, alive: Mask) -> tuple[Array, Array, Array, int]:
+    """Return the singular value decomposition of the normalised Jacobian, and its rank."""
+    columns = (slopes[alive] / np.linalg.norm(slopes[alive], axis=1, keepdims=True)).T
+    left, values, right = np.linalg.svd(columns, full_matrices=len(columns) < alive.sum())
+    exact = problem.binding.bound.jacobian is not None
+    return (
+        left,
+        values,
+        right,
+        int((values > (_EXACT_FLOOR if exact else _DIFFERENCED_FLOOR)).sum()),
+    )
+
+
+def _sparse(directions: Array) -> Array:
+    """Recombine flat directions by elimination, so that each involves few parameters."""
+    rows = directions.copy()
+    for index in range(len(rows)):
+        pivot = np.argmax(np.abs(rows[index]))
+        rows[index] /= rows[index, pivot]
+        others = np.arange(len(rows)) != index
+        rows[others] -= np.outer(rows[others, pivot], rows[index])
+    return rows
+
+
+def _running_away(problem: Problem, theta: Array, suspects: Mask, probes: Array, rank: int) -> Mask:
+    """Find parameters that fit as well when tripled, in a model that is not flat everywhere."""
+    runaway = np.zeros(len(theta), bool)
+    suspects = suspects & (np.abs(theta) > 1)
+    if not suspects.any() or rank >= max((_rank_at(problem, p) for p in probes), default=0):
+        return runaway
+    held = np.eye(len(theta), dtype=bool)[suspects]
+    starts = np.where(held, 3 * theta, theta)
+    tripled = solve_batch(problem, starts, held=held, fallback=len(held))
+    cost = float(problem.cost(theta))
+    # The cost of a nearly exact fit is too small to compare with itself.
+    slack = 1e-3 * cost + 1e-9 * np.var(problem.target) * problem.n + problem.rounding
+    runaway[suspects] = (tripled.cost <= cost + slack) & (tripled.theta[held] == starts[held])
+    return runaway
+
+
+def _rank_at(problem: Problem, theta: Array) -> int:
+    slopes = np.nan_to_num(problem.jacobian(theta), posinf=0, neginf=0)
+    return _decompose(problem, slopes, _alive(problem, theta, slopes, 0.0))[3]

@@ -1,0 +1,101 @@
+"""Find parameters that enter linearly, and solve for them so that they need no guess.
+
+A parameter may be linear only after a change of scale: A and B in exp(A + B/T) are linear in the
+logarithm, and those in 1/(A + B·x) in the reciprocal.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from thermostat.fitting.batch import chunks
+from thermostat.fitting.problem import Problem
+from thermostat.quantities import Array, Mask
+
+Transform = tuple[Callable[[Array], Array], Callable[[Array], Array]]
+
+_SAME: Transform = (lambda v: v, np.ones_like)
+_LOGARITHM: Transform = (np.log, np.reciprocal)
+_RECIPROCAL: Transform = (np.reciprocal, lambda v: -1 / v**2)
+_EXPONENTIAL: Transform = (np.exp, np.exp)
+
+
+@dataclass(frozen=True)
+class LinearPart:
+    """The free parameters that are jointly linear after `transform`, found at `base`."""
+
+    problem: Problem
+    transform: Transform
+    linear: Mask
+    base: Array
+
+    @property
+    def is_whole_model(self) -> bool:
+        return self.transform is _SAME and bool(self.linear.all())
+
+    @np.errstate(all="ignore")
+    def solved(self, starts: Array) -> Array:
+        """Replace the linear parameters of each start by their least-squares values."""
+        problem, (function, slope) = self.problem, self.transform
+        starts = np.where(self.linear, self.base, starts[:1] if self.linear.all() else starts)
+        observed = problem.target / problem.weights
+        weights = problem.weights / np.abs(slope(observed))
+        for rows in chunks(len(starts), starts.shape[1] * problem.n):
+            values, slopes = _transformed(problem, self.transform, starts[rows], self.linear)
+            design, gap = slopes * weights, (function(observed) - values) * weights
+            norms = np.linalg.norm(design, axis=-1)
+            norms[norms == 0] = 1
+            usable = np.isfinite(norms).all(axis=1) & np.isfinite(gap).all(axis=1)
+            design, gap = design[usable] / norms[usable, :, np.newaxis], gap[usable, :, np.newaxis]
+            normal = design @ design.transpose(0, 2, 1) + 1e-13 * np.eye(design.shape[1])
+            step = np.linalg.solve(normal, design @ gap)[..., 0] / norms[usable]
+            starts[rows][np.ix_(usable, self.linear)] += step
+        return np.clip(starts[np.isfinite(starts).all(axis=1)], *problem.limits)
+
+
+@np.errstate(all="ignore")
+def linear_parts(problem: Problem, points: Array) -> list[LinearPart]:
+    """Test for linearity at `points`; a scale counts if it makes more parameters linear."""
+    logarithmic = problem.binding.scale != "linear"
+    others = [_EXPONENTIAL] if logarithmic else [_LOGARITHM, _RECIPROCAL]
+    parts: list[LinearPart] = []
+    for transform in (_SAME, *others):
+        if not np.isfinite(transform[0](problem.target / problem.weights)).all():
+            continue
+        linear = _jointly_linear(problem, transform, points)
+        if linear.sum() > max((part.linear.sum() for part in parts), default=0):
+            parts.append(LinearPart(problem, transform, linear, points[0]))
+        if linear.all():
+            break
+    return parts
+
+
+def _transformed(
+    problem: Problem, transform: Transform, theta: Array, which: Mask
+) -> tuple[Array, Array]:
+    params = problem.expand(theta)
+    values = problem.binding.scaled(params)
+    slopes = problem.binding.jacobian(params, problem.free[which])
+    return transform[0](values), slopes * transform[1](values)[..., np.newaxis, :]
+
+
+def _jointly_linear(problem: Problem, transform: Transform, points: Array) -> Mask:
+    linear = np.zeros(points.shape[1], bool)
+    values, slopes = _transformed(problem, transform, points, ~linear)
+    norms = np.linalg.norm(slopes, axis=-1)
+    usable = np.isfinite(values).all(axis=1) & np.isfinite(norms).all(axis=1)
+    if not usable.any():
+        return linear
+    points, values, slopes, norms = (a[usable] for a in (points, values, slopes, norms))
+    # Each step is large enough to double the prediction, so any curvature shows.
+    size = np.linalg.norm(values, axis=1, keepdims=True) + np.linalg.norm(values[0]) + 1e-30
+    steps = np.where(norms > 0, size / norms, 1.0) * np.linspace(0.5, 1, len(linear))
+    for index in range(len(linear)):
+        linear[index] = True
+        moved = transform[0](problem.binding.scaled(problem.expand(points + steps * linear)))
+        expected = values + np.einsum("bk,bkn->bn", steps * linear, slopes)
+        linear[index] = (
+            np.linalg.norm(moved - expected, axis=1, keepdims=True) < 1e-6 * size
+        ).all()
+    return linear

@@ -1,0 +1,240 @@
+"""A least-squares problem: `curve(theta)` should equal `target`, up to noise of one size."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from thermostat.datasets import Dataset, DataSource, Match, match, read
+from thermostat.errors import InputError
+from thermostat.fitting.binding import Binding, bind
+from thermostat.fitting.loss import Loss
+from thermostat.fitting.options import Options
+from thermostat.fitting.scales import to_scale
+from thermostat.models.base import Model, Objective, Parameter
+from thermostat.quantities import Array, Mask, Positions
+
+Conditions = DataSource | Mapping[str, Any]
+
+# Residuals below this share of the values themselves are floating-point rounding.
+_ROUNDING = 1e-13
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A model, the n rows it is fitted to, and the objective.
+
+    `theta` always means the k free parameters, `(..., k)`; `params` means all p of them.
+    `curve`, `target` and `residuals` are on the fitted scale and multiplied by `weights`.
+    `stated` holds the stated standard uncertainties on that same scale, with NaN where a row has
+    none. `conditions` names the numeric columns that describe where a point was measured, the
+    main one first. `sources` says which column serves each of the model's inputs.
+    """
+
+    binding: Binding
+    data: Dataset
+    options: Options
+    objective: Objective
+    sources: Mapping[str, Match]
+    conditions: tuple[str, ...]
+    observed: Array
+    weights: Array
+    stated: Array | None = None
+    loss: Loss | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def model(self) -> Model:
+        return self.binding.model
+
+    @property
+    def n(self) -> int:
+        return len(self.observed)
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]:
+        return self.binding.parameters
+
+    @cached_property
+    def all_names(self) -> list[str]:
+        return [parameter.name for parameter in self.parameters]
+
+    @cached_property
+    def template(self) -> Array:
+        """All parameters: the value of each held one, and NaN for the free."""
+        return np.array([self.options.held_value(p) for p in self.parameters], dtype=float)
+
+    @cached_property
+    def free(self) -> Positions:
+        return np.flatnonzero(np.isnan(self.template))
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [self.all_names[index] for index in self.free]
+
+    @cached_property
+    def limits(self) -> tuple[Array, Array]:
+        """The lower and the upper bounds of the free parameters."""
+        pairs = np.array([self.options.limits(self.parameters[i]) for i in self.free], float)
+        return pairs.reshape(-1, 2)[:, 0], pairs.reshape(-1, 2)[:, 1]
+
+    @cached_property
+    def target(self) -> Array:
+        return self.weights * to_scale(self.observed, self.binding.scale)
+
+    @cached_property
+    def rounding(self) -> float:
+        """The sum of squares that floating-point rounding alone can leave."""
+        size = np.abs(self.target) + (self.weights if self.binding.scale != "linear" else 0)
+        return max(float(((_ROUNDING * size) ** 2).sum()), 1e-300)
+
+    @cached_property
+    def variables(self) -> dict[str, Array]:
+        """The conditions that vary among these rows, in the data's units, the main one first."""
+        columns = {name: self.data.numbers(name) for name in self.conditions}
+        return {name: values for name, values in columns.items() if np.ptp(values) > 0}
+
+    @cached_property
+    def systems(self) -> Positions:
+        """A code for each row; rows share one if their text inputs (compounds) are the same."""
+        inputs = [v.name for v in self.model.inputs if v.text and v.name in self.binding.columns]
+        codes = np.zeros(self.n, dtype=np.intp)
+        for name in inputs:
+            _, own = np.unique(self.binding.columns[name].astype(str), return_inverse=True)
+            _, codes = np.unique(codes * self.n + own, return_inverse=True)
+        return codes
+
+    @cached_property
+    def order(self) -> Positions:
+        """An order of the rows that does not depend on their order in the file."""
+        return np.lexsort([self.weights, self.observed, *self.variables.values(), self.systems])
+
+    def expand(self, theta: Array) -> Array:
+        """Fill in the held parameters: `(..., k)` to `(..., p)`."""
+        if len(self.free) == len(self.template):
+            return theta
+        params = np.empty((*theta.shape[:-1], len(self.template)))
+        params[...] = self.template
+        params[..., self.free] = theta
+        return params
+
+    @np.errstate(all="ignore")
+    def curve(self, theta: Array) -> Array:
+        return self._weighted(self.binding.scaled(self.expand(theta)))
+
+    def residuals(self, theta: Array) -> Array:
+        return self.curve(theta) - self.target
+
+    @np.errstate(all="ignore")
+    def jacobian(self, theta: Array, *, precise: bool = True) -> Array:
+        """Differentiate `curve`, giving `(..., k, n)`."""
+        if not len(self.free):
+            return np.zeros((*theta.shape, self.n))
+        return self._weighted(self.binding.jacobian(self.expand(theta), self.free, precise=precise))
+
+    @np.errstate(all="ignore")
+    def cost(self, theta: Array) -> Array:
+        """Return what the fit minimises; infinity where the model has no answer."""
+        residuals = self.residuals(theta)
+        if self.loss is not None:
+            residuals = self.loss.root(residuals)
+        total = np.einsum("...n,...n->...", residuals, residuals)
+        return np.where(np.isnan(total), np.inf, total)
+
+    def predict(self, theta: Array) -> Array:
+        """Predict the measured quantity, in the data's unit."""
+        return self.binding.measured(self.expand(theta))
+
+    def take(self, rows: Positions | Mask, *, same_parameters: bool = False) -> Problem:
+        """Keep some rows. Parameters that only other rows involve go, unless `same_parameters`."""
+        binding = self.binding
+        if binding.columns:
+            binding = binding.rebound(
+                {name: values[rows] for name, values in binding.columns.items()}
+            )
+        else:
+            binding = bind(self.model, self.data.take(rows), {}, binding.output, binding.scale)
+        return replace(
+            self,
+            binding=binding.aligned(self.parameters, {}) if same_parameters else binding,
+            data=self.data.take(rows),
+            observed=self.observed[rows],
+            weights=self.weights[rows],
+            stated=None if self.stated is None else self.stated[rows],
+        )
+
+    def holding(self, values: Mapping[str, float]) -> Problem:
+        """Fix more parameters."""
+        return replace(self, options=replace(self.options, fix={**self.options.fix, **values}))
+
+    def varied(self, row: int, column: str, values: Array) -> Binding:
+        """Bind to copies of one row in which `column` takes `values`, given in the data's unit."""
+        copies = np.full(len(values), row)
+        columns: dict[str, NDArray[Any]] = {k: v[copies] for k, v in self.binding.columns.items()}
+        for name, source in self.sources.items():
+            if source.column == column:
+                columns[name] = values * source.factor + source.offset
+        if not columns:
+            return self.take(copies).binding
+        return self.binding.rebound(columns).aligned(self.parameters, self.options.given)
+
+    def at(self, conditions: Conditions, model: Model | None = None) -> Binding:
+        """Bind to new conditions, for vectors of this problem's p parameters.
+
+        Columns with no unit of their own have the units of the fitted data. Another `model` takes
+        the parameters that have its own parameters' names, and predicts in its own unit.
+        """
+        data = self.read_conditions(conditions)
+        used = model or self.model
+        wanted = [variable for variable in used.inputs if variable.name not in used.constants]
+        found = match(data, wanted)
+        for source in found.values():
+            missing = np.flatnonzero(data[source.column].isna())
+            if len(missing):
+                raise InputError(
+                    f'{data.place(int(missing[0]))}, column "{source.column}" is empty. '
+                    "Give every condition a value."
+                )
+        output = self.binding.output if model is None else Match(used.output.name, 1.0, 0.0, None)
+        scale = self.binding.scale if model is None else used.scale
+        return bind(used, data, found, output, scale).aligned(self.parameters, self.options.given)
+
+    def read_conditions(self, conditions: Conditions) -> Dataset:
+        """Read new conditions, filling in units and constant inputs from the fitted data."""
+        if isinstance(conditions, Mapping):
+            try:
+                cells = np.broadcast_arrays(*map(np.atleast_1d, conditions.values()))
+            except ValueError:
+                raise InputError("The conditions differ in length. Give as many of each.") from None
+            conditions = pd.DataFrame(dict(zip(conditions, cells, strict=True)))
+        data = read(conditions)
+        for variable in self.model.inputs:
+            if variable.name not in self.sources:
+                continue
+            fitted = self.sources[variable.name].column
+            unit, column = self.data.unit(fitted), data.find(fitted) or data.find(variable.name)
+            if column is None and self.data[fitted].nunique() == 1:
+                data = data.with_column(
+                    fitted, np.repeat(self.data[fitted].iloc[0], len(data)), unit
+                )
+            elif column is not None and unit and not data.unit(column):
+                data = read(data, unit={column: unit})
+            elif column is not None and unit and variable.unit is None:
+                (same,) = match(data, [replace(variable, name=column, unit=unit)]).values()
+                data = data.with_column(
+                    column, data.numbers(column) * same.factor + same.offset, unit
+                )
+        return data
+
+    @cached_property
+    def _unweighted(self) -> bool:
+        return bool((self.weights == 1).all())
+
+    def _weighted(self, values: Array) -> Array:
+        return values if self._unweighted else values * self.weights

@@ -1,0 +1,153 @@
+"""Multistart: find the deepest minimum, and the others worth knowing about."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from thermostat.errors import InputError
+from thermostat.fitting.batch import chunks, solve_batch
+from thermostat.fitting.linear import linear_parts
+from thermostat.fitting.problem import Problem
+from thermostat.fitting.solver import Solution, polish
+from thermostat.fitting.starts import drawn_starts, given_starts
+from thermostat.quantities import Array
+
+# The search runs on at most this many rows, spread over the data; its results are refitted on all.
+_SEARCH_ROWS = 600
+_MOST_MINIMA = 4
+# A minimum this many times as high as the deepest is of no interest.
+_FAR_ABOVE = 100
+
+
+@dataclass(frozen=True)
+class Search:
+    """`others` are further local minima, deepest first; `probes` are points away from them."""
+
+    best: Solution
+    others: tuple[Solution, ...]
+    linear: bool
+    probes: Array
+
+
+@np.errstate(all="ignore")
+def search(problem: Problem, hint: Array | None = None) -> Search:
+    """Search from the given starts and from many drawn ones."""
+    k = len(problem.free)
+    if not k:
+        _require_an_answer(problem, np.empty((1, 0)))
+        return Search(polish(problem, np.empty(0)), (), True, np.empty((0, 0)))
+    given, small = given_starts(problem, hint), _thinned(problem)
+    drawn = drawn_starts(small, given, 120 * k if len(given) else min(300 * k, 2400))
+    pool = np.vstack([given, drawn])
+    costs = _costs(small, pool)
+    if not np.isfinite(costs).any():
+        _require_an_answer(small, pool)
+    ranked = np.argsort(costs, kind="stable")[: np.isfinite(costs).sum()]
+    probes = pool[ranked[(pool[ranked] != 0).all(axis=1)][:4]]
+    parts = linear_parts(small, probes) if len(probes) else []
+    if parts and parts[0].is_whole_model and problem.loss is None:
+        start = given[0] if len(given) else np.clip(np.zeros(k), *problem.limits)
+        best = polish(problem, solve_batch(problem, start).theta[0])
+        if np.isfinite(best.cost):
+            return Search(best, (), True, probes)
+    solved = [part.solved(pool) for part in parts]
+    leading = np.vstack([given, *(starts[: len(given)] for starts in solved)])
+    ends = _descend(small, leading, solved[-1:] + solved[:-1] + [pool], k)
+    minima = _polished(problem, small, ends, given)
+    if not minima:
+        _require_an_answer(problem, np.vstack([ends, pool[ranked[:20]]]))
+        minima = [polish(problem, pool[np.argmin(_costs(problem, pool))])]
+    return Search(minima[0], tuple(minima[1:]), False, probes)
+
+
+def _thinned(problem: Problem) -> Problem:
+    if problem.n <= _SEARCH_ROWS:
+        return problem
+    rows = problem.order[np.linspace(0, problem.n - 1, _SEARCH_ROWS).astype(int)]
+    return problem.take(rows, same_parameters=True)
+
+
+def _costs(problem: Problem, starts: Array) -> Array:
+    parts = [problem.cost(starts[rows]) for rows in chunks(len(starts), problem.n)]
+    return np.concatenate(parts) if parts else np.empty(0)
+
+
+def _descend(problem: Problem, leading: Array, pools: list[Array], k: int) -> Array:
+    """Run the leading starts to the end, and the best of the pools in two rounds."""
+    picked = [leading]
+    for rank, pool in enumerate(pools):
+        costs = _costs(problem, pool)
+        order = np.argsort(costs, kind="stable")[: np.isfinite(costs).sum()]
+        count = min(len(order), (6 if rank else 10) * min(k + 1, 8))
+        # Ranks in geometric progression: mostly the best, with some from other valleys.
+        spread = np.geomspace(1, max(0.7 * len(order), 1), count).astype(int) - 1
+        picked.append(pool[order[np.unique(np.maximum(spread, np.arange(count)))]])
+    first = solve_batch(problem, np.vstack(picked), iterations=12, damping=1e-3, tolerance=1e-9)
+    order = np.argsort(first.cost, kind="stable")
+    _, distinct = np.unique(
+        np.round(np.log(first.cost[order] + problem.rounding), 5), return_index=True
+    )
+    kept = np.union1d(np.arange(len(leading)), order[distinct[: 8 + 4 * k]])
+    return solve_batch(
+        problem, first.theta[kept], iterations=25 * min(k + 1, 8), tolerance=1e-11
+    ).theta
+
+
+def _polished(problem: Problem, small: Problem, ends: Array, given: Array) -> list[Solution]:
+    """Hand one end point for each distinct curve to SciPy, and sort the results."""
+    costs = _costs(small, ends)
+    order = np.argsort(costs, kind="stable")[: np.isfinite(costs).sum()]
+    ends, costs = ends[order], costs[order]
+    curves = small.curve(ends)
+    found: list[Solution] = []
+    open_ends = costs <= _FAR_ABOVE * (costs[:1] + small.rounding) if len(costs) else costs > 0
+    settled = solve_batch(small, ends, iterations=2, tolerance=1e-8).converged
+    while open_ends.any() and len(found) < _MOST_MINIMA:
+        first = int(np.argmax(open_ends))
+        gaps = ((curves - curves[first]) ** 2).sum(axis=1)
+        twins = open_ends & (gaps <= 1e-4 * costs[first] + 1e4 * small.rounding)
+        open_ends &= ~twins
+        if found and not settled[twins].any():
+            continue
+        twins &= costs <= costs[first] * (1 + 1e-6) + 1e4 * small.rounding
+        found.append(polish(problem, _most_natural(ends[twins], given)))
+    found = sorted((s for s in found if np.isfinite(s.cost)), key=lambda solution: solution.cost)
+    return [s for i, s in enumerate(found) if all(_apart(problem, s, t) for t in found[:i])]
+
+
+def _most_natural(twins: Array, given: Array) -> Array:
+    """Among parameter sets that draw one curve, take the nearest to the first start."""
+    reference = given[0] if len(given) else np.ones(twins.shape[1])
+    size = np.where(reference == 0, 1, np.abs(reference))
+    distance = np.abs(np.arcsinh(30 * twins / size) - np.arcsinh(30 * reference / size)) ** 2
+    return twins[np.argmin(distance.sum(axis=1).round(4))]
+
+
+def _apart(problem: Problem, one: Solution, other: Solution) -> bool:
+    """Two minima are distinct if they draw different curves and a ridge lies between them."""
+    gap = ((problem.curve(one.theta) - problem.curve(other.theta)) ** 2).sum()
+    between = np.linspace(one.theta, other.theta, 12)[1:-1]
+    ridge = _costs(problem, between).max() > max(one.cost, other.cost) * (1 + 1e-6)
+    return bool(gap > 1e-4 * other.cost + 1e4 * problem.rounding and ridge)
+
+
+def _require_an_answer(problem: Problem, tried: Array) -> None:
+    """Name a row at which the model fails, unless one of the points tried works for all rows."""
+    failed = np.concatenate(
+        [
+            ~np.isfinite(problem.residuals(tried[rows]) ** 2)
+            for rows in chunks(len(tried), problem.n)
+        ]
+    )
+    if not failed.any(axis=1).all():
+        return
+    row = int(np.argmax(failed.sum(axis=0)))
+    cells = [f"{s.column} = {problem.data[s.column].iloc[row]}" for s in problem.sources.values()]
+    tries = (
+        f"for any of {len(tried)} starting points" if len(problem.free) else "with these parameters"
+    )
+    raise InputError(
+        f"{problem.data.place(row)}: {problem.model.name} gives no finite value (NaN) at "
+        f"{', '.join(cells)} {tries}. Look for a logarithm or root of a negative number or a "
+        "division by zero there; leave the row out with --where, or give other values with --start."
+    )

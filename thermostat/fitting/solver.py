@@ -1,0 +1,134 @@
+"""One fit from one start, by SciPy."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from thermostat.fitting.problem import Problem
+from thermostat.quantities import Array, Mask
+
+
+@dataclass(frozen=True)
+class Solution:
+    theta: Array
+    cost: float
+    converged: bool
+
+
+@np.errstate(all="ignore")
+def polish(
+    problem: Problem,
+    start: Array,
+    target: Array | None = None,
+    weights: Array | None = None,
+    held: Mask | None = None,
+    *,
+    precise: bool = True,
+) -> Solution:
+    """Minimise from `start`; the other arguments are one row each of those of `solve_batch`."""
+    from scipy.optimize import least_squares
+
+    local = _Local(problem, start, target, weights, held)
+    point = start[local.moving]
+    lower, upper = (limit[local.moving] for limit in problem.limits)
+    if not len(point) or not np.isfinite(local.cost(point)):
+        return Solution(start, local.cost(point), not len(point))
+    tolerance = 1e-14 if precise else 1e-10
+    try:
+        result = least_squares(
+            local.roots,
+            point,
+            local.slopes,
+            bounds=(lower, upper),
+            x_scale="jac",
+            ftol=tolerance,
+            xtol=tolerance,
+            gtol=None,
+            max_nfev=(150 if precise else 60) * (len(point) + 1),
+        )
+        reached, converged = result.x, bool(result.status > 0)
+    except (ValueError, np.linalg.LinAlgError):
+        # SciPy refuses a start that it has nudged off a bound and out of the model's domain.
+        reached, converged = point, False
+    if local.cost(reached) <= local.cost(point):
+        point = reached
+    if precise:
+        point = _refined(local, _onto_bounds(local, point, lower, upper), lower, upper)
+    return Solution(local.whole(point), local.cost(point), converged)
+
+
+class _Local:
+    """The problem as SciPy sees it: only the parameters that move."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        start: Array,
+        target: Array | None,
+        weights: Array | None,
+        held: Mask | None,
+    ) -> None:
+        self.problem, self.start = problem, start
+        self.target = problem.target if target is None else target
+        self.weights = 1.0 if weights is None else weights
+        self.moving = np.ones(len(start), bool) if held is None else ~held
+
+    def whole(self, point: Array) -> Array:
+        theta = self.start.copy()
+        theta[self.moving] = point
+        return theta
+
+    def roots(self, point: Array) -> Array:
+        residuals, loss = self.problem.curve(self.whole(point)) - self.target, self.problem.loss
+        return self.weights * (residuals if loss is None else loss.root(residuals))
+
+    def slopes(self, point: Array) -> Array:
+        theta, loss = self.whole(point), self.problem.loss
+        slopes = self.problem.jacobian(theta)[self.moving] * self.weights
+        if loss is not None:
+            slopes = slopes * loss.root_slope(self.problem.curve(theta) - self.target)
+        return np.where(np.isfinite(slopes), slopes, 0).T
+
+    def cost(self, point: Array) -> float:
+        total = float(np.sum(self.roots(point) ** 2))
+        return np.inf if np.isnan(total) else total
+
+    def no_worse(self, point: Array, than: float) -> bool:
+        # Rounding moves a cost in proportion to the residuals, not to their squares.
+        slack = 1e-13 * than + 0.01 * np.sqrt(than * self.problem.rounding)
+        return self.cost(point) <= than + slack
+
+
+def _onto_bounds(local: _Local, point: Array, lower: Array, upper: Array) -> Array:
+    """SciPy stays strictly inside bounds; put a parameter on one if it fits as well there."""
+    cost = local.cost(point)
+    for index, value in enumerate(point):
+        for limit in (lower[index], upper[index]):
+            if np.isfinite(limit) and abs(value - limit) <= 1e-6 * max(abs(limit), 1):
+                trial = point.copy()
+                trial[index] = limit
+                point = trial if local.no_worse(trial, cost) else point
+    return point
+
+
+def _refined(local: _Local, point: Array, lower: Array, upper: Array) -> Array:
+    """Take Gauss-Newton steps while they shrink.
+
+    Near the minimum the cost is flat to rounding while the gradient is not, so these gain the
+    last few digits that a solver which watches the cost cannot.
+    """
+    inside, cost, last = (lower < point) & (point < upper), local.cost(point), np.inf
+    for _ in range(20 if inside.any() else 0):
+        slopes = local.slopes(point)[:, inside]
+        norms = np.linalg.norm(slopes, axis=0)
+        if not (np.isfinite(norms) & (norms > 0)).all():
+            break
+        move = np.linalg.lstsq(slopes / norms, -local.roots(point), rcond=1e-10)[0]
+        trial = point.copy()
+        trial[inside] += move / norms
+        size = float(np.linalg.norm(move))
+        allowed = ((lower <= trial) & (trial <= upper)).all() and local.no_worse(trial, cost)
+        if size >= 0.9 * last or not allowed:
+            break
+        point, last = trial, size
+    return point

@@ -1,0 +1,119 @@
+"""What the user should know about a fit before trusting its parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from thermostat.findings import Finding
+
+if TYPE_CHECKING:
+    from thermostat.fitting.result import Fit
+
+
+def fit_findings(fit: Fit) -> Iterator[Finding]:
+    if not fit.diagnosis.stationary:
+        yield Finding(
+            "not-converged",
+            "serious",
+            "The search stopped where the error was still falling, at a kink or at the edge of "
+            "where the model has an answer, so no error bars are given. Give other starting values "
+            "or bounds, or simplify the model.",
+        )
+    yield from _flat_directions(fit)
+    yield from _bounds(fit)
+    yield from _loose(fit)
+    for minimum in [minimum for minimum in fit.minima if minimum.rival][:1]:
+        values = ", ".join(f"{name} = {minimum.params[name]:.5g}" for name in fit.problem.names)
+        yield Finding(
+            "several-minima",
+            "warning",
+            f"Another minimum fits about as well ({values}; sum of squares {minimum.sse:.4g} "
+            f"against {fit.sse:.4g}). The data do not choose between them, and the standard errors "
+            "describe the deeper one alone.",
+        )
+    earlier = fit.problem.options.fix_from
+    for name in [n for n in fit.carried_names if earlier and n in earlier.undetermined]:
+        yield Finding(
+            "undetermined-earlier",
+            "warning",
+            f"{name} comes from an earlier fit that does not determine it, so the uncertainty "
+            "carried forward may be too small.",
+            name,
+        )
+
+
+def _flat_directions(fit: Fit) -> Iterator[Finding]:
+    names, diagnosis = np.array(fit.problem.names), fit.diagnosis
+    for direction in diagnosis.flat:
+        involved = direction != 0
+        listed, first = _listed(names[involved]), str(names[involved][0])
+        running = involved & diagnosis.runaway
+        if running.any():
+            values = _listed(
+                [
+                    f"{n} (now {v:.3g})"
+                    for n, v in zip(names[running], fit.theta[running], strict=True)
+                ]
+            )
+            yield Finding(
+                "runaway",
+                "serious",
+                f"The fit has no best value for {listed}: it is as good or better as {values} "
+                "grows without limit. The data support only a simpler, limiting form of the "
+                "equation. Use that, or fix one of these parameters.",
+                str(names[running][0]),
+            )
+        elif involved.sum() == 1:
+            yield Finding(
+                "unidentifiable",
+                "serious",
+                f"The data do not determine {first}: near this fit it has no effect on the "
+                "predictions. Fix it, remove it, or add data that depend on it.",
+                first,
+            )
+        else:
+            steps = direction[involved] / direction[involved][0]
+            moves = _listed(
+                [f"{n} by {s:+.4g}" for n, s in zip(names[involved], steps, strict=True)]
+            )
+            yield Finding(
+                "unidentifiable",
+                "serious",
+                f"The data do not determine {listed} separately: changing {moves}, in that "
+                "proportion, leaves the predictions as they are. Fix one of them, or add data that "
+                "tell them apart.",
+                first,
+            )
+
+
+def _bounds(fit: Fit) -> Iterator[Finding]:
+    for index in np.flatnonzero(fit.diagnosis.at_bound):
+        name, value = fit.problem.names[index], fit.theta[index]
+        side = "lower" if value <= fit.problem.limits[0][index] else "upper"
+        yield Finding(
+            "at-bound",
+            "warning",
+            f"{name} is at its {side} bound, {value:g}, so the bound sets it and not the data. It "
+            "has no standard error, and those of the others take it as exact.",
+            name,
+        )
+
+
+def _loose(fit: Fit) -> Iterator[Finding]:
+    loose = [name for name in fit.problem.names if fit.stderr[name] > abs(fit.params[name])]
+    if loose and not fit.exact:
+        yield Finding(
+            "loosely-determined",
+            "warning",
+            f"The standard error of {_listed(loose)} exceeds the value itself, so the data do not "
+            "even fix the sign. A model with fewer parameters may do as well.",
+            loose[0],
+        )
+
+
+def _listed(items: list[str] | np.ndarray) -> str:
+    words = [str(item) for item in items]
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))

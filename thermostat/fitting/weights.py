@@ -1,0 +1,125 @@
+"""Weights from the objective and from stated uncertainties."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from thermostat.datasets import Dataset, match
+from thermostat.errors import InputError, suggest
+from thermostat.fitting.problem import Problem
+from thermostat.fitting.scales import scale_slope
+from thermostat.quantities import Array, Variable
+
+STATED = "stated"
+
+
+def uncertainties(data: Dataset, column: str, given: str | float) -> Array:
+    """Return standard uncertainties of `column`, in its unit.
+
+    `given` is another column, a number, a percentage such as "2%", or "stated" for the
+    uncertainties that the file gives with the values.
+    """
+    other = data.find(given) if isinstance(given, str) else None
+    if other is not None:
+        return _from_column(data, column, other)
+    if given == STATED:
+        stated = data.uncertainty(column)
+        if stated is None:
+            raise InputError(
+                f'{data.source} states no uncertainty for "{column}". Give a column or a value.'
+            )
+        return stated
+    text = str(given).strip()
+    try:
+        size = float(text.removesuffix("%"))
+    except ValueError:
+        raise InputError(
+            f'{data.source}: the uncertainty "{given}" is not a column, a number, a percentage or '
+            f'"{STATED}". {suggest(text, data.names)}'
+        ) from None
+    if not 0 < size < np.inf:
+        raise InputError(f"An uncertainty of {given} cannot be used. Give a positive number.")
+    relative = text.endswith("%")
+    return size / 100 * np.abs(data.numbers(column)) if relative else np.full(len(data), size)
+
+
+def _from_column(data: Dataset, column: str, other: str) -> Array:
+    values, unit, wanted = data.numbers(other), data.unit(other), data.unit(column)
+    if unit == "%" != wanted:
+        return values / 100 * np.abs(data.numbers(column))
+    if unit and wanted and unit != wanted:
+        # A difference takes the factor between two units, never the offset.
+        return values * match(data, [Variable(other, wanted)])[other].factor
+    return values
+
+
+def weighted(problem: Problem) -> Problem:
+    """Give a problem the weights that its objective and `sigma` call for."""
+    data, options, column = problem.data, problem.options, problem.binding.output.column
+    observed, scale = problem.observed, problem.binding.scale
+    if scale != "linear":
+        remedy = "Correct it, leave it out with --where, or fit the quantity itself."
+        _refuse(data, column, observed <= 0, observed, f"has no logarithm. {remedy}")
+    slope = scale_slope(observed, scale)
+    if options.sigma is not None:
+        sigma = uncertainties(data, column, options.sigma)
+        remedy = "Correct it, or leave the row out with --where."
+        _refuse(data, column, sigma <= 0, sigma, f"cannot be its uncertainty. {remedy}")
+        taken = (
+            "taken as absolute: they alone set the error bars"
+            if options.absolute_sigma
+            else "taken as relative: the scatter about the fit sets the error bars"
+        )
+        note = f"Points are weighted by their uncertainties ({options.sigma}), {taken}."
+        weights = 1 / (sigma * slope)
+        return replace(
+            problem, weights=weights, stated=np.ones(problem.n), notes=(*problem.notes, note)
+        )
+    weights = np.ones(problem.n)
+    if problem.objective == "relative":
+        remedy = "Leave it out with --where, or use --objective absolute."
+        _refuse(data, column, observed == 0, observed, f"has no relative error. {remedy}")
+        weights = 1 / np.abs(observed)
+    stated = data.uncertainty(column)
+    if stated is None or not (stated > 0).any():
+        return replace(problem, weights=weights)
+    on_scale = np.where(stated > 0, stated, np.nan) * slope * weights
+    return replace(problem, weights=weights, stated=on_scale)
+
+
+def with_effective_variance(problem: Problem, theta: Array) -> Problem:
+    """Add the uncertainty of the inputs, carried through the model's slope at `theta`."""
+    variance = 1 / weighted(problem).weights ** 2
+    binding, params = problem.binding, problem.expand(theta)
+    for given, size in problem.options.sigma_x.items():
+        name = input_for(problem, given)
+        source = problem.sources[name]
+        sigma = uncertainties(problem.data, source.column, size) * abs(source.factor)
+        values = binding.columns[name]
+        step = 1e-6 * np.where(values == 0, np.ptp(values) or 1.0, np.abs(values))
+        sides = [binding.rebound({**binding.columns, name: values + s}) for s in (step, -step)]
+        changes = np.array([side.scaled(params) - binding.scaled(params) for side in sides])
+        # At the edge of the model's domain only one side has an answer.
+        slope = np.ma.masked_invalid(np.abs(changes)).mean(axis=0).filled(np.nan) / step
+        remedy = "Leave the row out with --where."
+        cause = f"is a point where the model has no slope to carry its uncertainty. {remedy}"
+        _refuse(problem.data, source.column, np.isnan(slope), values, cause)
+        variance = variance + (slope * sigma) ** 2
+    return replace(problem, weights=1 / np.sqrt(variance))
+
+
+def input_for(problem: Problem, given: str) -> str:
+    """Return the model input that `given`, an input or a column, stands for."""
+    for name, source in problem.sources.items():
+        if given == name or problem.data.find(given) == source.column:
+            return name
+    raise InputError(
+        f'sigma_x: "{given}" is not an input of {problem.model.name}. '
+        f"{suggest(given, problem.sources)}"
+    )
+
+
+def _refuse(data: Dataset, column: str, bad: np.ndarray, values: Array, cause: str) -> None:
+    if bad.any():
+        row = int(np.argmax(bad))
+        raise InputError(f'{data.place(row)}, column "{column}": {values[row]:g} {cause}')
