@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
@@ -38,7 +39,7 @@ _ISOBAR_WIDTH = 0.02
 @builtin("tait")
 def tait(
     *,
-    quantity: str = "density",
+    quantity: Literal["density", "volume"] = "density",
     temperature_order: int | None = None,
     P0: float = 0.1,
     unit: str | None = None,
@@ -50,9 +51,9 @@ def tait(
     B = B0 exp(-B1 t), with t in °C and P, P0 and B0 in MPa. The result is in the file's own unit
     unless `unit` names another.
 
-    Terms that the rows cannot determine are left out: A1, A2 and B1 on one isotherm, A2 on two,
-    and B0, B1 and C on one isobar, whose own density or volume the polynomial then gives. With
-    two pressures C is held at 0.0894. `temperature_order` (0 to 3) sets the polynomial's degree.
+    Terms that the rows cannot determine are held at zero: A1, A2 and B1 on one isotherm, A2 on
+    two, and C on one isobar, whose own density or volume the polynomial then gives. With two
+    pressures C is held at 0.0894. `temperature_order` (0 to 3) sets the polynomial's degree.
 
     Dymond, J. H. and Malhotra, R., Int. J. Thermophys. 9, 941 (1988).
 
@@ -63,35 +64,38 @@ def tait(
     >>> bound.predict(np.array([1.0, 100.0, 0.0894])).round(3)
     array([1.   , 0.964, 0.938])
     """
-    quantity = one_of("tait", "quantity", quantity, _OUTPUTS)
+    chosen = one_of("tait", "quantity", quantity, _OUTPUTS)
     reference = non_negative("tait", "P0", P0, "MPa")
     if temperature_order is not None:
         whole_number("tait", "temperature_order", temperature_order, len(_POWERS) - 1)
-    output = replace(_OUTPUTS[quantity], unit=None if unit is None else str(unit))
-    sign = -1 if quantity == "density" else 1
+    output = replace(_OUTPUTS[chosen], unit=None if unit is None else str(unit))
+    sign = -1 if chosen == "density" else 1
+    highest = 2 if temperature_order is None else temperature_order
 
     def bind(columns: Columns) -> Bound:
         if "T" not in columns and (temperature_order or "P" not in columns):
             needed = "a temperature" if temperature_order else "a pressure or a temperature"
             raise InputError(f"tait needs {needed} column. Name it with --col T=HEADER.")
+        # Which terms exist depends only on the columns, so that a fit can predict any other rows.
+        degree = highest if "T" in columns else 0
         order = temperature_order
         if order is None:
-            order = count_isotherms(columns.get("T"), 3) - 1
-        isobars = count_levels(columns.get("P"), _ISOBAR_WIDTH, 3)
-        model = from_equation(
+            order = count_isotherms(columns.get("T"), highest + 1) - 1
+        parameters = _polynomial(output, degree, order)
+        if "P" in columns:
+            parameters += _compression(degree, order, count_levels(columns["P"], _ISOBAR_WIDTH, 3))
+        return from_equation(
             "tait",
-            _equation(output.name, sign, order, reference if isobars > 1 else None),
+            _equation(output.name, sign, degree, reference if "P" in columns else None),
             inputs=_INPUTS,
             output=output,
-            parameters=_parameters(output, order, isobars),
-            starts=lambda _, observed: _starts(columns, observed, sign, order, isobars, reference),
-        )
-        return model.bind(columns)
+            parameters=parameters,
+            starts=lambda _, observed: _starts(columns, observed, parameters, sign, reference),
+        ).bind(columns)
 
-    shown = 2 if temperature_order is None else temperature_order
     return Model(
         "tait",
-        (_equation(output.name, sign, shown, reference),),
+        (_equation(output.name, sign, highest, reference),),
         _INPUTS,
         output,
         bind,
@@ -110,31 +114,38 @@ def _equation(name: str, sign: int, order: int, reference: float | None) -> str:
     return f"{name} = ({polynomial}){'*' if sign > 0 else '/'}{compression}"
 
 
-def _parameters(output: Variable, order: int, isobars: int) -> list[Parameter]:
-    parameters = [
-        Parameter(f"A{power}", description=f"{output.description} at P0: coefficient of t^{power}")
-        for power in range(order + 1)
+def _polynomial(output: Variable, degree: int, order: int) -> list[Parameter]:
+    return [
+        Parameter(
+            f"A{power}",
+            description=f"{output.description} at P0: coefficient of t^{power}",
+            held=0.0 if power > order else None,
+        )
+        for power in range(degree + 1)
     ]
-    if isobars > 1:
-        parameters.append(Parameter("B0", "MPa", "B at 0 °C" if order else "B", lower=0))
-        if order:
-            parameters.append(Parameter("B1", "1/K", "fall of ln B with temperature"))
-        parameters.append(Parameter("C", lower=0, held=_USUAL_C if isobars == 2 else None))
-    return parameters
+
+
+def _compression(degree: int, order: int, isobars: int) -> list[Parameter]:
+    one_isobar = isobars == 1
+    # With C = 0 any B0 gives the same result.
+    modulus = Parameter("B0", "MPa", "B at t = 0", lower=0, held=100.0 if one_isobar else None)
+    slope = Parameter("B1", "1/K", "fall of ln B", held=0.0 if one_isobar or not order else None)
+    C = Parameter("C", lower=0, held={1: 0.0, 2: _USUAL_C}.get(isobars))
+    return [modulus, slope, C] if degree else [modulus, C]
 
 
 def _starts(
-    columns: Columns, observed: Array, sign: int, order: int, isobars: int, reference: float
+    columns: Columns, observed: Array, parameters: list[Parameter], sign: int, reference: float
 ) -> list[list[float]]:
-    celsius = columns["T"] - _ICE_POINT if order else np.zeros_like(observed)
-    powers = [celsius**power for power in range(order + 1)]
-    if isobars == 1:
-        return [linear_start(powers, observed)]
+    t = columns["T"] - _ICE_POINT if "T" in columns else np.zeros_like(observed)
+    held = {p.name: p.held for p in parameters if p.held is not None}
+    powers = {p.name: int(p.name[1]) for p in parameters if p.name[0] == "A" and p.held is None}
     starts = []
-    slope = 0.005
     for modulus in (10.0, 100.0, 400.0):
-        B = modulus * np.exp(-slope * celsius)
-        factor = (1 - _USUAL_C * np.log((B + columns["P"]) / (B + reference))) ** sign
-        polynomial = linear_start([power * factor for power in powers], observed)
-        starts.append([*polynomial, modulus, *([slope] if order else []), _USUAL_C])
+        values = {"B0": modulus, "B1": 0.005, "C": _USUAL_C, **held}
+        B = values["B0"] * np.exp(-values["B1"] * t)
+        strain = values["C"] * np.log((B + columns.get("P", reference)) / (B + reference))
+        terms = [t**power * (1 - strain) ** sign for power in powers.values()]
+        values.update(zip(powers, linear_start(terms, observed), strict=True))
+        starts.append([values[parameter.name] for parameter in parameters])
     return starts

@@ -1,0 +1,1 @@
+"""Activity coefficients and bubble pressures of binary mixtures."""
