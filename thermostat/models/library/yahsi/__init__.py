@@ -1,0 +1,1 @@
+"""Lattice equations of state for liquids, and their group contributions (Yahsi, 1994)."""

@@ -1,0 +1,195 @@
+"""The liquid roots of the hole and cell equations of state, in reduced variables.
+
+Both are solved by damped Newton steps from the dense side, for all states at once. With y the
+occupied fraction of sites, the unknowns are x = (yV)^(-1/3), the inverse width of a cell, and
+u = -ln(1 - y), in which the equations stay well scaled when holes are rare.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from thermostat.errors import InputError
+from thermostat.quantities import Array, Mask
+
+# Lattice sums of the 6-12 potential, and the hard core's share of a close-packed cell's width.
+_A, _B, _CORE = 1.011, 1.2045, 2 ** (-1 / 6)
+# Above the critical point the liquid branch runs on into the gas, so it has to end somewhere.
+_LEAST_OCCUPIED = 0.5
+_WIDEST_CELL = 0.8
+_MOST_STEPS = 40
+# Convergence is quadratic, so a step this small leaves an error at rounding level.
+_LAST_STEP = 1e-8
+_CHUNK = 8192
+
+
+@dataclass(frozen=True)
+class Liquid:
+    """A reduced volume, its hole fraction, and the slopes of ln V. NaN where there is no liquid."""
+
+    volume: Array
+    holes: Array
+    by_ln_temperature: Array
+    by_pressure: Array
+    by_ln_flexibility: Array
+
+
+class _Linearised(NamedTuple):
+    """Residuals of the pressure (p) and hole (h) equations, with slopes in ln x, u and ln T."""
+
+    p: Array
+    p_x: Array
+    p_u: Array
+    p_t: Array
+    h: Array
+    h_x: Array
+    h_u: Array
+    h_t: Array
+    mixing: Array
+
+
+def hole_liquid(
+    temperature: ArrayLike, pressure: ArrayLike, flexibility: ArrayLike, segments: ArrayLike
+) -> Liquid:
+    """Solve the Simha-Somcynsky equations (Yahsi's eqs. 2.20 and 2.21). Flexibility is c/s."""
+    states = np.broadcast_arrays(temperature, pressure, flexibility, segments)
+    flat = np.array(states, dtype=float).reshape(4, -1)
+    result = np.empty((5, flat.shape[1]))
+    with np.errstate(all="ignore"):
+        for first in range(0, flat.shape[1], _CHUNK):
+            result[:, first : first + _CHUNK] = _solve_holes(*flat[:, first : first + _CHUNK])
+    return Liquid(*result.reshape(5, *states[0].shape))
+
+
+def reduced_state(
+    temperature: ArrayLike, pressure: ArrayLike, *, c: ArrayLike, segments: ArrayLike
+) -> tuple[Array, Array]:
+    """Return the reduced volume and hole fraction at T/T* and P/P*, or raise if there is no liquid.
+
+    Dodecane at 273.16 K and 1 atm (Yahsi, 1994, Table B.1):
+
+    >>> volume, holes = reduced_state(273.16 / 10287, 1.01325 / 7464, c=1.86, segments=12)
+    >>> print(f"{volume:.4f} {holes:.4f}")
+    1.0475 0.0977
+    """
+    if not (np.all(np.greater(c, 0)) and np.all(np.greater_equal(segments, 1))):
+        raise InputError("c must be positive, and a molecule has at least one segment.")
+    liquid = hole_liquid(temperature, pressure, np.divide(c, segments), segments)
+    failed = np.isnan(liquid.volume)
+    if failed.any():
+        t, p = (np.broadcast_to(v, failed.shape)[failed][0] for v in (temperature, pressure))
+        raise InputError(
+            f"The Simha-Somcynsky equation has no liquid root at T/T* = {t:.5g} and P/P* = {p:.5g} "
+            f"({failed.sum()} of {failed.size} states). Check T* and P*, or keep to colder or "
+            "more compressed states."
+        )
+    return liquid.volume, liquid.holes
+
+
+def cell_liquid(temperature: ArrayLike, pressure: ArrayLike) -> Liquid:
+    """Solve Prigogine's cell equation (Yahsi's eq. 2.10): the pressure equation with no holes."""
+    t, p = np.broadcast_arrays(np.asarray(temperature, float), np.asarray(pressure, float))
+    x = np.full(t.shape, 1.05)
+    with np.errstate(all="ignore"):
+        for _ in range(_MOST_STEPS):
+            thermal, lattice, slope = _pressure_terms(x, 1.0, t)
+            step = (p - thermal - lattice) / slope
+            # The isotherm is convex on the liquid side, so steps never pass a root that exists.
+            lost = (slope <= 0) | (x < _WIDEST_CELL) | (t <= 0)
+            x = np.where(lost, np.nan, np.minimum(x * (1 + step), (x + 1 / _CORE) / 2))
+            if not (np.abs(step) > _LAST_STEP).any():
+                break
+        x = np.where(np.abs(step) <= _LAST_STEP, x, np.nan)
+        thermal, _, slope = _pressure_terms(x, 1.0, t)
+        return Liquid(x**-3, 0 * x, 3 * thermal / slope, -3 / slope, 0 * x)
+
+
+def _pressure_terms(x: Array, y: Array | float, t: Array) -> tuple[Array, Array, Array]:
+    """Return the thermal and lattice parts of the pressure, and their sum's slope in ln x."""
+    cube = x * x * x
+    q = cube * cube
+    crowding = 1 / (1 - _CORE * y * x)
+    thermal = y * cube * t * crowding
+    weight = 2 * y * y * cube * q
+    return (
+        thermal,
+        weight * (_A * q - _B),
+        thermal * (2 + crowding) + weight * (15 * _A * q - 9 * _B),
+    )
+
+
+def _linearise(x: Array, u: Array, state: Array) -> _Linearised:
+    t, p, stiffness, bonded = state
+    holes = np.exp(-u)
+    y = 1 - holes
+    thermal, lattice, p_x = _pressure_terms(x, y, t)
+    q = np.square(x * x * x)
+    crowding = 1 / (1 - _CORE * y * x)
+    crowding_slope = (2 / 3) * crowding * (crowding - 1)
+    contact = y * q / t
+    attraction = contact * (_B / 3 - _A / 2 * q)
+    mixing = stiffness * (bonded - u / y)
+    return _Linearised(
+        p=thermal + lattice - p,
+        p_x=p_x,
+        p_u=(thermal * crowding + 2 * lattice) * holes / y,
+        p_t=thermal,
+        h=mixing - (2 / 3) * crowding + 1 - attraction,
+        h_x=contact * (6 * _A * q - 2 * _B) - crowding_slope,
+        h_u=(holes * (stiffness * u / y - crowding_slope - attraction) - stiffness) / y,
+        h_t=attraction,
+        mixing=mixing,
+    )
+
+
+def _solve_holes(t: Array, p: Array, flexibility: Array, segments: Array) -> Array:
+    state = np.array([t, p, 1 / (3 * flexibility), 1 - 1 / segments])
+    x, u = _iterate(state, (t > 0) & (flexibility > 0) & (segments >= 1))
+    at = _linearise(x, u, state)
+    holes = np.exp(-u)
+    y = 1 - holes
+    determinant = at.p_x * at.h_u - at.p_u * at.h_x
+    # How ln V = -ln y - 3 ln x answers a unit added to either equation's residual.
+    by_p = (3 * at.h_u - at.h_x * holes / y) / determinant
+    by_h = (at.p_x * holes / y - 3 * at.p_u) / determinant
+    result = np.array(
+        [1 / (y * x * x * x), holes, by_p * at.p_t + by_h * at.h_t, -by_p, -by_h * at.mixing]
+    )
+    stable = (determinant < 0) & (by_p > 0) & (y >= _LEAST_OCCUPIED) & (x >= _WIDEST_CELL)
+    result[:, ~stable] = np.nan
+    return result
+
+
+def _iterate(state: Array, valid: Mask) -> tuple[Array, Array]:
+    """Return x and u for each column of `state`, dropping states from the work as they settle."""
+    solution = np.full((2, state.shape[1]), np.nan)
+    active = np.flatnonzero(valid)
+    state = state[:, active]
+    t, _, stiffness, bonded = state
+    # The hole equation of a nearly full lattice, with round numbers for its slowly changing terms.
+    x, u = np.full(active.size, 1.02), np.maximum(2.0, bonded + (0.2 / t - 5) / stiffness)
+    for steps_left in reversed(range(_MOST_STEPS)):
+        x, u, size = _step(x, u, state)
+        going = size > _LAST_STEP
+        if going.sum() <= 0.75 * going.size or not steps_left:
+            settled = size <= _LAST_STEP
+            solution[:, active[settled]] = x[settled], u[settled]
+            active, state, x, u = active[going], state[:, going], x[going], u[going]
+            if not active.size:
+                break
+    return solution[0], solution[1]
+
+
+def _step(x: Array, u: Array, state: Array) -> tuple[Array, Array, Array]:
+    """Take one Newton step, cut short of the hard core; also return its uncut relative size."""
+    at = _linearise(x, u, state)
+    determinant = at.p_x * at.h_u - at.p_u * at.h_x
+    step_x = (at.p_u * at.h - at.h_u * at.p) / determinant
+    step_u = (at.h_x * at.p - at.p_x * at.h) / determinant
+    u_next = np.clip(u + step_u, 0.6 * u, 3 * u)
+    core = 1 / (_CORE * (1 - np.exp(-u_next)))
+    limit = (np.minimum(x, 0.99 * core) + core) / 2
+    x_next = np.minimum(x * (1 + np.clip(step_x, -0.05, 0.05)), limit)
+    return x_next, u_next, np.abs(step_x) + np.abs(step_u / u)
