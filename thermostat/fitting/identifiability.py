@@ -73,7 +73,7 @@ def diagnose(problem: Problem, theta: Array, probes: Array) -> Diagnosis:
     directions = np.zeros((len(right), len(theta)))
     directions[:, alive] = right
     flat = np.vstack([_sparse(directions[rank:]), np.eye(len(theta))[~alive & ~at_bound]])
-    undetermined = (np.abs(flat) > _INVOLVED).any(axis=0)
+    undetermined = np.abs(flat).max(axis=0, initial=0) > _INVOLVED
     used = rank + int(at_bound.sum())
     return Diagnosis(
         root=(directions[:rank] / norms).T / values[:rank],

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,11 +16,11 @@ from thermostat.errors import InputError
 from thermostat.fitting.binding import Binding, bind
 from thermostat.fitting.loss import Loss
 from thermostat.fitting.options import Options
-from thermostat.fitting.scales import to_scale
+from thermostat.fitting.scales import scale_slope, to_scale
 from thermostat.models.base import Model, Objective, Parameter
 from thermostat.quantities import Array, Mask, Positions
 
-Conditions = DataSource | Mapping[str, Any]
+Conditions: TypeAlias = DataSource | Mapping[str, Any]
 
 # Residuals below this share of the values themselves are floating-point rounding.
 _ROUNDING = 1e-13
@@ -150,6 +150,10 @@ class Problem:
     def predict(self, theta: Array) -> Array:
         """Predict the measured quantity, in the data's unit."""
         return self.binding.measured(self.expand(theta))
+
+    def measured_size(self, sizes: Array) -> Array:
+        """Convert small differences from the weighted scale to the measured quantity's unit."""
+        return sizes / (self.weights * scale_slope(self.observed, self.binding.scale))
 
     def take(self, rows: Positions | Mask, *, same_parameters: bool = False) -> Problem:
         """Keep some rows. Parameters that only other rows involve go, unless `same_parameters`."""

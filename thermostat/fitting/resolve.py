@@ -4,13 +4,14 @@ import inspect
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, get_args, get_type_hints
 
 import numpy as np
 
 from thermostat.datasets import Dataset, convert, read
 from thermostat.errors import InputError, suggest
 from thermostat.expressions import names, parse_formula
+from thermostat.fitting.setup import match_columns
 from thermostat.models.base import Model, Parameter
 from thermostat.models.formula import from_equation
 from thermostat.models.function import argument_names, from_function, function_name, load_function
@@ -106,7 +107,7 @@ def resolve_model(source: ModelSource, data: Dataset, observed: str | None = Non
         return _function_model(load_function(source.strip()), data, observed)
     builtin = split_builtin(source)
     if builtin is not None:
-        return model(builtin[0], **builtin[1])
+        return _builtin_model(*builtin, data, observed)
     return _formula_model(source.strip(), data, observed)
 
 
@@ -123,6 +124,25 @@ def predictions(data: Dataset, observed: str, predicted: str, along: Sequence[st
     return from_predictions(
         Variable(calculated, unit, auxiliary=True), Variable(measured), variables
     )
+
+
+def _builtin_model(
+    name: str, options: dict[str, Any], data: Dataset, observed: str | None
+) -> Model:
+    """Where a model can predict one of several quantities, take the first that the data hold."""
+    default = model(name, **options)
+    hints = get_type_hints(builtins()[default.name.partition("(")[0]].factory)
+    if "quantity" in options or "quantity" not in hints:
+        return default
+    for choice in (None, *get_args(hints["quantity"])):
+        try:
+            candidate = default if choice is None else model(name, **options, quantity=choice)
+            _, output = match_columns(candidate, data, None)
+        except InputError:
+            continue
+        if observed is None or output.column == data.find(observed):
+            return candidate
+    return default
 
 
 def _typed(text: str) -> Any:

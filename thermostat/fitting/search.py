@@ -53,6 +53,9 @@ def search(problem: Problem, hint: Array | None = None) -> Search:
     solved = [part.solved(pool) for part in parts]
     leading = np.vstack([given, *(starts[: len(given)] for starts in solved)])
     ends = _descend(small, leading, solved[-1:] + solved[:-1] + [pool], k)
+    if problem.options.start:
+        # Short steps from the user's own start keep the parameters in the roles that were meant.
+        ends = np.vstack([polish(small, given[0], precise=False).theta, ends])
     minima = _polished(problem, small, ends, given)
     if not minima:
         _require_an_answer(problem, np.vstack([ends, pool[ranked[:20]]]))

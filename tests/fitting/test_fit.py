@@ -1,0 +1,220 @@
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import optimize
+
+import thermostat as ts
+
+VFT = "ln(eta) = A + B/(T + C)"
+
+
+@pytest.fixture(scope="module")
+def acetone():
+    return ts.read("acetone-viscosity").frame.reset_index(drop=True)
+
+
+def line(n=20, seed=1, noise=0.1):
+    x = np.linspace(1, 10, n)
+    return pd.DataFrame({"x": x, "y": 2 + 3 * x + np.random.default_rng(seed).normal(0, noise, n)})
+
+
+@pytest.mark.parametrize("model", [VFT, "vft", "ln(eta) = A + B*(T + C)^-1"])
+def test_acetone_as_misovich_fits_it(model):
+    fit = ts.fit(model, "acetone-viscosity")
+    assert fit.params.tolist() == pytest.approx([-3.60281, 642.728, -32.879], rel=3e-6)
+    assert fit.stderr.tolist() == pytest.approx([0.08982, 38.23, 6.045], rel=1e-4)
+    assert fit.sse == pytest.approx(0.00592445, rel=1e-6)
+    # His Table 1 prints predicted less observed logarithms.
+    assert fit.residuals.iloc[:3].tolist() == pytest.approx([-0.0179, 0.0107, 0.0251], abs=1e-4)
+    assert not fit.findings
+
+
+def test_a_formula_keeps_the_files_units_and_a_builtin_converts(acetone):
+    other = pd.DataFrame({"T [degC]": acetone["T"] - 273.15, "eta [Pa s]": acetone["eta"] / 1000})
+    assert ts.fit(VFT, other).params["C"] == pytest.approx(240.271, abs=1e-3)
+    builtin = ts.fit("vft", other)
+    assert builtin.params.tolist() == pytest.approx([-3.60281, 642.728, -32.879], rel=3e-6)
+    assert builtin.predict({"T": 25})[0] == pytest.approx(0.3073e-3, rel=2e-4)
+    assert builtin.predict({"T [K]": 298.15})[0] == pytest.approx(0.3073e-3, rel=2e-4)
+
+
+@pytest.mark.parametrize("model", [VFT, "eta = exp(A + B/(T + C))"])
+@pytest.mark.parametrize("objective", ["absolute", "relative", "log"])
+def test_objectives_agree_with_scipy(acetone, model, objective):
+    def residuals(p):
+        predicted, eta = np.exp(p[0] + p[1] / (acetone["T"] + p[2])), acetone["eta"]
+        forms = {"absolute": predicted - eta, "relative": predicted / eta - 1}
+        return forms.get(objective, np.log(predicted / eta))
+
+    expected = optimize.least_squares(residuals, [-3.6, 640, -33], xtol=1e-14, ftol=1e-14)
+    fit = ts.fit(model, acetone, objective=objective)
+    assert fit.params.to_numpy() == pytest.approx(expected.x, rel=1e-5)
+    assert fit.sse == pytest.approx(2 * expected.cost, rel=1e-9)
+
+
+def broadcasting(T, A, B, C):
+    return np.exp(A + B / (T + C))
+
+
+def scalar_only(T, A, B, C):
+    return math.exp(A + B / (T + C))
+
+
+def branching(T, A, B, C):
+    return np.exp(A + B / (T + C)) if B > 0 else np.full_like(T, np.nan)
+
+
+def silently_wrong_in_a_batch(T, A, B, C):
+    return np.exp(np.mean(A) + B / (T + C))
+
+
+def changing_its_input(T, A, B, C):
+    T += C
+    return np.exp(A + B / T)
+
+
+@pytest.mark.parametrize(
+    "function",
+    [broadcasting, scalar_only, branching, silently_wrong_in_a_batch, changing_its_input],
+)
+def test_any_function_gives_the_same_fit(acetone, function):
+    fit = ts.fit(function, acetone, objective="log")
+    assert fit.params.tolist() == pytest.approx([-3.60281, 642.728, -32.879], rel=1e-5)
+    assert fit.stderr["B"] == pytest.approx(38.23, rel=1e-3)
+
+
+def test_a_function_loads_from_a_file(tmp_path):
+    (tmp_path / "mine.py").write_text("def straight(x, a, b):\n    return a + b*x\n")
+    fit = ts.fit(f"{tmp_path}/mine.py:straight", line())
+    assert fit.params[["b", "a"]].to_numpy() == pytest.approx(np.polyfit(line().x, line().y, 1))
+    with pytest.raises(ts.InputError, match='Did you mean "straight"'):
+        ts.fit(f"{tmp_path}/mine.py:strait", line())
+
+
+def test_row_order_changes_nothing(acetone):
+    shuffled = ts.fit(VFT, acetone.sample(frac=1, random_state=1))
+    assert shuffled.params.to_numpy() == pytest.approx(ts.fit(VFT, acetone).params, rel=1e-9)
+
+
+def test_fixing_a_parameter_gives_the_simpler_model(acetone):
+    fixed, simple = ts.fit(VFT, acetone, fix={"C": 0}), ts.fit("andrade", acetone)
+    assert fixed.params["C"] == 0 and np.isnan(fixed.stderr["C"])
+    assert fixed.stderr[["A", "B"]].to_numpy() == pytest.approx(simple.stderr.to_numpy())
+
+
+@pytest.mark.parametrize("absolute", [False, True])
+def test_weights_agree_with_curve_fit(absolute):
+    data = line().assign(u=np.linspace(0.05, 0.5, 20))
+    values, covariance = optimize.curve_fit(
+        lambda x, a, b: a + b * x, data.x, data.y, sigma=data.u, absolute_sigma=absolute
+    )
+    fit = ts.fit("y = a + b*x", data, sigma="u", absolute_sigma=absolute)
+    assert fit.params.to_numpy() == pytest.approx(values, rel=1e-6)
+    assert fit.covariance.to_numpy() == pytest.approx(covariance, rel=1e-5)
+    assert ("taken as absolute" in " ".join(fit.problem.notes)) == absolute
+
+
+def test_a_percentage_sigma_is_uniform_on_a_log_scale(acetone):
+    assert ts.fit(VFT, acetone, sigma="2%").sse == pytest.approx(0.00592445 / 0.02**2, rel=1e-6)
+
+
+def test_effective_variance_comes_close_to_orthogonal_regression():
+    rng, x = np.random.default_rng(3), np.linspace(0, 4, 30)
+    data = pd.DataFrame(
+        {"x": x + rng.normal(0, 0.02, 30), "y": np.exp(x) + rng.normal(0, 0.05, 30)}
+    )
+
+    def both_errors(p):
+        true_x = p[2:]
+        return np.r_[(p[0] * np.exp(p[1] * true_x) - data.y) / 0.05, (true_x - data.x) / 0.02]
+
+    exact = optimize.least_squares(both_errors, [1, 1, *data.x])
+    stderr = np.sqrt(np.diag(np.linalg.inv(exact.jac.T @ exact.jac))[:2] * 2 * exact.cost / 28)
+    fit = ts.fit("y = a*exp(b*x)", data, sigma=0.05, sigma_x={"x": 0.02})
+    assert (np.abs(fit.params - exact.x[:2]) < 0.15 * stderr).all()
+    assert fit.stderr.to_numpy() == pytest.approx(stderr, rel=0.03)
+    assert ts.fit("y = a*exp(b*x)", data, sigma=0.05).stderr["a"] > 1.3 * stderr[0]
+
+
+@pytest.mark.parametrize("loss", ["huber", "cauchy"])
+def test_a_robust_loss_resists_an_outlier(loss):
+    data = line()
+    clean = ts.fit("y = a + b*x", data)
+    data.loc[19, "y"] += 10
+    robust, plain = ts.fit("y = a + b*x", data, loss=loss), ts.fit("y = a + b*x", data)
+    assert abs(robust.params["b"] - clean.params["b"]) < clean.stderr["b"]
+    assert abs(plain.params["b"] - clean.params["b"]) > 20 * clean.stderr["b"]
+    assert robust.stderr["b"] == pytest.approx(clean.stderr["b"], rel=0.35)
+
+
+def test_bands_agree_with_statsmodels():
+    import statsmodels.formula.api as smf
+
+    new = pd.DataFrame({"x": [0.0, 5.0, 20.0]})
+    expected = smf.ols("y ~ x", line()).fit().get_prediction(new).summary_frame()
+    found = ts.fit("y = a + b*x", line()).band(new)
+    assert found.to_numpy() == pytest.approx(expected.drop(columns="mean_se").to_numpy())
+
+
+def test_an_earlier_stage_carries_its_uncertainty():
+    """With y = a·x from one set and z = a + b from another, var(b) = var(mean z) + var(a)."""
+    first = ts.fit("y = a*x", line())
+    second = line(seed=2).assign(one=1.0)
+    fit = ts.fit("y = a + b*one", second, fix_from=first)
+    assert fit.params["a"] == first.params["a"]
+    assert fit.stderr["b"] == pytest.approx(np.hypot(second.y.sem(), first.stderr["a"]))
+    assert fit.covariance.loc["a", "b"] == pytest.approx(-(first.stderr["a"] ** 2))
+    third = ts.fit("y = (a + b)*one + c", second, fix_from=[first, fit])
+    assert third.stderr["c"] == pytest.approx(np.sqrt(2) * second.y.sem())
+
+
+def test_pure_ends_are_no_evidence():
+    x = np.linspace(0, 1, 11)
+    data = pd.DataFrame(
+        {"x": x, "HE": x * (1 - x) * (900 + np.random.default_rng(1).normal(0, 9, 11))}
+    )
+    fit = ts.fit("HE = A*x*(1 - x)", data, objective="relative")
+    inner = ts.fit("HE = A*x*(1 - x)", data[1:-1], objective="relative")
+    assert (fit.n, fit.stderr["A"]) == (9, pytest.approx(inner.stderr["A"]))
+    assert "2 rows" in fit.problem.notes[0]
+    assert ts.fit("HE = A*x*(1 - x) + B", data).n == 11
+
+
+@pytest.mark.parametrize(
+    ("model", "options", "said"),
+    [
+        ("z = a + b*x", {}, '"z"'),
+        ("y = a + b*T", {}, "none of the names"),
+        ("y = a + b*y*x", {}, "both sides"),
+        ("y = a + b*ln(x - 5)", {}, "NaN.*x = 1"),
+        ("y = a + b*x", {"where": "x < 1.6"}, "too few points"),
+        ("y = a + b*x", {"start": {"B": 1}}, 'Did you mean "b"'),
+        ("y = a + b*x", {"start": {"b": "one"}}, "not a finite number"),
+        ("y = a + b*x", {"bounds": {"b": (2, 1)}}, "no room"),
+        ("y = a + b*x", {"bounds": {"b": (0, 1)}, "start": {"b": 2}}, "outside its bounds"),
+        ("y = a + b*x", {"objective": "relativ"}, 'Did you mean "relative"'),
+        ("y = a + b*x", {"sigma": -1}, "positive"),
+        ("y = a + b*x", {"sigma": "stated"}, "states no uncertainty"),
+        ("y = a + b*x", {"absolute_sigma": True}, "--sigma"),
+        ("vtf", {}, "no built-in model"),
+        ("vft(order=2)", {}, "no option"),
+        (lambda x, a: undefined * a, {}, "NameError"),  # noqa: F821
+    ],
+)
+def test_bad_input_is_explained(model, options, said):
+    with pytest.raises(ts.InputError, match=said):
+        ts.fit(model, line(), **options)
+
+
+def test_the_logarithm_of_a_negative_value_names_the_row(tmp_path):
+    (tmp_path / "d.csv").write_text("x,y\n1,2\n2,-3\n3,4\n4,5\n")
+    with pytest.raises(ts.InputError, match=r'd.csv, row 3, column "y": -3 has no logarithm'):
+        ts.fit("ln(y) = a + b*x", tmp_path / "d.csv")
+
+
+def test_letter_case_separates_a_parameter_from_a_column(acetone):
+    assert list(ts.fit(VFT, acetone.assign(a=1.0, c=2.0)).params.index) == ["A", "B", "C"]
+    shouted = acetone.rename(columns={"T": "t", "eta": "ETA"})
+    assert ts.fit(VFT, shouted).params["B"] == pytest.approx(642.728, rel=1e-5)

@@ -1,0 +1,87 @@
+"""Parameters that the data do not fix get a verdict and no error bar; sound ones get none."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import thermostat as ts
+
+X = np.linspace(1, 10, 15)
+NOISE = np.random.default_rng(4).normal(0, 0.05, 15)
+
+
+def fitted(model, y, **options):
+    return ts.fit(model, pd.DataFrame({"x": X, "y": y}), **options)
+
+
+def kinds(fit):
+    return [finding.kind for finding in fit.findings]
+
+
+@pytest.mark.parametrize(
+    "model", ["y = a + (b + 2*c)*x", "y = a + b*c*x", lambda x, a, b, c: a + np.exp(b - c) * x]
+)
+def test_a_redundant_pair_is_named(model):
+    fit, sound = fitted(model, 2 + 3 * X + NOISE), fitted("y = a + b*x", 2 + 3 * X + NOISE)
+    assert kinds(fit) == ["unidentifiable"] and not kinds(sound)
+    assert "b and c separately" in fit.findings[0].message
+    assert fit.stderr[["b", "c"]].isna().all()
+    assert fit.stderr["a"] == pytest.approx(sound.stderr["a"], rel=1e-5)
+    assert fit.band({"x": 20}).to_numpy() == pytest.approx(sound.band({"x": 20}), rel=1e-6)
+
+
+def test_the_combination_has_the_right_proportion():
+    fit = fitted("y = a + (b + 2*c)*x", 2 + 3 * X + NOISE)
+    assert "b by +1 and c by -0.5" in fit.findings[0].message
+
+
+def test_no_band_where_the_data_say_nothing():
+    data = pd.DataFrame({"x": X, "T": 300.0, "y": 3 * X + NOISE})
+    bands = ts.fit("y = (a + b*T)*x", data).band({"x": [5, 5], "T": [300, 350]})
+    assert bands["confidence_low"].isna().tolist() == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("model", "y", "name"),
+    [
+        ("y = a + exp(b)*x", 20 - X + NOISE, "b"),
+        ("y = a*x/(abs(b) + x)", X + 0.02 * X**2 + NOISE, "a"),
+        ("y = a + b/(x + c)", 2 + 3 * X, "c"),
+        ("y = a*(1 - exp(-b*x))", 5 + np.where(X == 1, 0.2, NOISE), "b"),
+    ],
+)
+def test_a_parameter_running_away_gets_no_error_bar(model, y, name):
+    fit = fitted(model, y)
+    assert kinds(fit)[0] == "runaway"
+    assert np.isnan(fit.stderr[name])
+
+
+def test_a_parameter_at_its_bound():
+    fit = fitted("y = a + b*x", 2 + 3 * X + NOISE, bounds={"b": (0, 2.5)})
+    assert fit.params["b"] == 2.5 and np.isnan(fit.stderr["b"])
+    assert fit.params["a"] == pytest.approx(np.mean(2 + 0.5 * X + NOISE))
+    assert kinds(fit) == ["at-bound"]
+    assert not kinds(fitted("y = a + b*x", 2 + 3 * X + NOISE, bounds={"b": (0, 4)}))
+
+
+def test_two_minima_of_similar_depth_are_both_reported():
+    """b² fixes the size of b, and the faint b·x² term can hardly choose its sign."""
+    fit = fitted("y = b^2*x + 0.00002*b*x^2", 4 * X + NOISE)
+    assert kinds(fit) == ["several-minima"]
+    assert fit.minima[0].params["b"] == pytest.approx(-fit.params["b"], rel=1e-2)
+    assert not kinds(fitted("y = b^2*x + 0.02*b*x^2", 4 * X + 0.04 * X**2 + NOISE))
+
+
+def test_a_start_in_a_shallow_minimum_does_not_trap_the_fit():
+    fit = fitted("y = a*sin(b*x)", 2 * np.sin(1.3 * X) + NOISE, start={"a": 1, "b": 0.3})
+    assert fit.sse < np.sum(NOISE**2)
+
+
+def test_a_term_that_is_not_needed_is_called_loose():
+    assert kinds(fitted("y = a + b*x + c*x^3", 2 + 3 * X + NOISE)) == ["loosely-determined"]
+
+
+def test_exact_data_raise_no_alarm():
+    fit = fitted("y = a*exp(b*x)", 2 * np.exp(0.3 * X))
+    assert fit.exact and not kinds(fit)
+    assert fit.params.tolist() == pytest.approx([2, 0.3], rel=1e-12)

@@ -1,0 +1,16 @@
+"""How a fit behaves away from the points it was fitted to."""
+
+from thermostat.extrapolation.domain import check_range
+from thermostat.extrapolation.holdout import Extrapolation, extrapolate
+from thermostat.extrapolation.leave_one_out import leave_one_out
+from thermostat.extrapolation.splits import CannotHoldOutError, check_holdout, default_holdouts
+
+__all__ = [
+    "CannotHoldOutError",
+    "Extrapolation",
+    "check_holdout",
+    "check_range",
+    "default_holdouts",
+    "extrapolate",
+    "leave_one_out",
+]

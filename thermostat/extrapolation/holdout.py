@@ -1,0 +1,221 @@
+"""Refit without some rows, and predict them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from thermostat.deviations import Deviations, compare, percent_deviation
+from thermostat.errors import InputError
+from thermostat.extrapolation.splits import CannotHoldOutError, default_holdouts, split
+from thermostat.findings import Finding
+from thermostat.fitting import Fit, solve
+from thermostat.fitting.bands import band, check_level
+from thermostat.quantities import Json, Mask
+
+_SIGNIFICANT = 0.05
+# Errors this many times those of the full fit matter to a user, whatever a test says.
+_MUCH_WORSE = 3
+
+
+@dataclass(frozen=True)
+class _Fold:
+    label: str
+    fit: Fit
+    points: pd.DataFrame
+
+    @property
+    def outside(self) -> Deviations:
+        return _errors(self.points)
+
+
+@dataclass(frozen=True)
+class Extrapolation:
+    """The outcome of a hold-out.
+
+    `aapd` is the error in the held-out rows and `aapd_train` that in the fitted ones, both in %.
+    `coverage` is the share of held-out points inside the prediction band. `pvalue` is the chance
+    of so large a miss if the model held throughout (Chow's predictive test). `points` lists the
+    held-out rows with their `distance` beyond the fitted range of the column `along`.
+    """
+
+    name: str
+    n_train: int
+    n_test: int
+    aapd: float
+    aapd_train: float
+    coverage: float
+    pvalue: float
+    along: str | None
+    findings: tuple[Finding, ...]
+    points: pd.DataFrame = field(repr=False)
+    _folds: tuple[_Fold, ...] = field(repr=False)
+    _failed: dict[str, str] = field(repr=False)
+
+    @property
+    def fits(self) -> dict[str, Fit]:
+        """The fit behind each set of predictions, by what was left out."""
+        return {fold.label: fold.fit for fold in self._folds}
+
+    def to_dict(self) -> Json:
+        outside = _errors(self.points).to_dict()
+        kept = ("aapd", "bias", "rmsd", "max_positive", "max_negative", "within_5", "within_10")
+        folds = [
+            {
+                "left_out": fold.label,
+                "n_test": len(fold.points),
+                "aapd": fold.outside.aapd,
+                "rmsd": fold.outside.rmsd,
+                "sse_train": fold.fit.sse,
+                "parameters": fold.fit.params[fold.fit.problem.names].to_dict(),
+            }
+            for fold in self._folds
+        ]
+        return {
+            "name": self.name,
+            "n_train": self.n_train,
+            "n_test": self.n_test,
+            **{key: outside[key] for key in kept},
+            "aapd_train": self.aapd_train,
+            "coverage": self.coverage,
+            "p": self.pvalue,
+            "along": self.along,
+            "folds": folds + [{"left_out": k, "error": v} for k, v in self._failed.items()],
+            "points": self.points.to_dict("list"),
+        }
+
+
+def extrapolate(fit: Fit, holdout: str | None = None, *, level: float = 0.95) -> Extrapolation:
+    """Refit without the rows that `holdout` selects, and predict them.
+
+    `holdout` is a condition such as `"T > 290"`, or a rule: `"top(T)"` or `"bottom(T)"` for a
+    third of the rows, `"each(system)"` to leave out each value of a column in turn, and
+    `"all_but_lowest(w)"` or `"all_but_highest(w)"` to predict from one point or one isotherm.
+    The default is the top third of the main variable.
+
+    >>> import thermostat as ts
+    >>> result = extrapolate(ts.fit("vft", "acetone-viscosity"), "T > 290")
+    >>> print(f"{result.aapd_train:.2f} % inside, {result.aapd:.2f} % outside")
+    0.84 % inside, 2.42 % outside
+    """
+    check_level(level)
+    problem = fit.problem
+    holdout = holdout or next(iter(default_holdouts(problem)), None)
+    if holdout is None:
+        raise CannotHoldOutError("No input varies among these rows. Name the rows to hold out.")
+    plan = split(problem, holdout)
+    folds, failed = [], {}
+    for label, rows in plan.folds.items():
+        try:
+            folds.append(_fold(fit, label, rows, plan.along, level))
+        except InputError as error:
+            failed[label] = str(error)
+    if not folds:
+        raise CannotHoldOutError(f'The hold-out "{holdout}" failed. {next(iter(failed.values()))}')
+    points = pd.concat([fold.points for fold in folds], ignore_index=True)
+    banded = points.dropna(subset=["low", "high"])
+    slack = 1e-10 * banded["observed"].abs()
+    inside = banded["observed"].between(banded["low"] - slack, banded["high"] + slack)
+    trained = [compare(f.fit.problem.observed, f.fit.predicted.to_numpy()).aapd for f in folds]
+    pvalue = float(np.minimum(np.min([_chow(fit, fold.fit) for fold in folds]) * len(folds), 1))
+    return Extrapolation(
+        name=holdout,
+        n_train=round(float(np.mean([fold.fit.n for fold in folds]))),
+        n_test=len(points),
+        aapd=_errors(points).aapd,
+        aapd_train=float(np.mean(trained)),
+        coverage=float(inside.mean()) if len(banded) else np.nan,
+        pvalue=pvalue,
+        along=plan.along,
+        findings=tuple(_findings(fit, holdout, points, pvalue, failed)),
+        points=points,
+        _folds=tuple(folds),
+        _failed=failed,
+    )
+
+
+def _errors(points: pd.DataFrame) -> Deviations:
+    return compare(points["observed"].to_numpy(), points["predicted"].to_numpy())
+
+
+def _fold(fit: Fit, label: str, rows: Mask, along: str | None, level: float) -> _Fold:
+    problem = fit.problem
+    training, test = problem.take(~rows), problem.take(rows)
+    if training.n < len(training.free):
+        raise InputError(
+            f"It leaves {training.n} points to fit {len(training.free)} parameters. "
+            "Hold out fewer rows."
+        )
+    binding = test.binding.aligned(training.parameters, problem.options.given)
+    refit = solve(training, fit.params[training.names].to_numpy())
+    bands = band(refit, binding, test.weights, level)
+    if not np.isfinite(bands["predicted"]).all():
+        row = int(np.argmin(np.isfinite(bands["predicted"])))
+        raise InputError(f"Refitted, the model has no answer for {test.data.place(row)}.")
+    lost = refit.diagnosis.rank < fit.diagnosis.rank and not refit.diagnosis.runaway.any()
+    slopes = binding.jacobian(refit.params.to_numpy(), training.free) if lost else None
+    if slopes is not None and not refit.diagnosis.estimable(slopes).all():
+        loose = np.array(training.names)[refit.diagnosis.undetermined]
+        raise InputError(
+            f"The rows that remain do not determine {', '.join(loose)}, so any prediction would be "
+            "arbitrary. Hold out other rows."
+        )
+    points = pd.DataFrame(
+        {
+            "row": np.asarray(test.data.rows),
+            "observed": test.observed,
+            "predicted": bands["predicted"],
+            "percent": percent_deviation(test.observed, bands["predicted"].to_numpy()),
+            "low": bands["prediction_low"],
+            "high": bands["prediction_high"],
+        }
+    )
+    if along is not None:
+        fitted, x = training.data.numbers(along), test.data.numbers(along)
+        points["x"] = x
+        points["distance"] = np.abs(x - np.clip(x, np.nanmin(fitted), np.nanmax(fitted)))
+    return _Fold(label, refit, points)
+
+
+def _chow(full: Fit, part: Fit) -> float:
+    """Chow, Econometrica 28, 591 (1960). It allows for held-out points sharing one error."""
+    from scipy.special import fdtrc
+
+    added = full.dof - part.dof
+    if part.dof <= 0 or added <= 0 or full.problem.loss is not None:
+        return np.nan
+    if full.exact:
+        return 1.0
+    scatter = max(part.sse, part.problem.rounding) / part.dof
+    return float(fdtrc(added, part.dof, max(full.sse - part.sse, 0) / added / scatter))
+
+
+def _findings(
+    fit: Fit, name: str, points: pd.DataFrame, pvalue: float, failed: dict[str, str]
+) -> Iterator[Finding]:
+    outside = _errors(points).aapd
+    held = np.isin(fit.problem.data.rows, points["row"])
+    fitted = compare(fit.problem.observed[held], fit.predicted.to_numpy()[held]).aapd
+    overall = compare(fit.problem.observed, fit.predicted.to_numpy()).aapd
+    if not fit.exact and (pvalue < _SIGNIFICANT or outside > _MUCH_WORSE * max(fitted, overall)):
+        why = (
+            f"That is more than its own uncertainty allows (p = {pvalue:.2g}), so do not trust its "
+            "bands outside the data."
+            if pvalue < _SIGNIFICANT
+            else "The remaining points pin the curve down poorly there."
+        )
+        yield Finding(
+            "poor-extrapolation",
+            "warning",
+            f'Refitted without "{name}", the model misses those points by {outside:.3g} % on '
+            f"average, against {fitted:.3g} % when they are fitted. {why}",
+        )
+    if failed:
+        label, reason = next(iter(failed.items()))
+        yield Finding(
+            "holdout-skipped",
+            "note",
+            f'In "{name}", {len(failed)} of the groups could not be predicted and are not counted. '
+            f"For {label}: {reason}",
+        )
