@@ -28,12 +28,11 @@ def whole_number(model: str, option: str, value: object, highest: int) -> int:
     return value
 
 
-def non_negative(model: str, option: str, value: object, unit: str) -> float:
+def non_negative(model: str, option: str, value: object, unit: str = "") -> float:
     """Return `value` if it is a finite number that is not negative."""
     if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value < np.inf:
-        raise InputError(
-            f'{model}: {option} cannot be "{value}". Give a number in {unit}, not below zero.'
-        )
+        wanted = f"a number in {unit}" if unit else "a number"
+        raise InputError(f'{model}: {option} cannot be "{value}". Give {wanted}, not below zero.')
     return float(value)
 
 

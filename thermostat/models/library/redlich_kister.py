@@ -69,10 +69,19 @@ def linear_bound(
     parameters: tuple[Parameter, ...], terms: Array, offset: Array | float = 0.0
 ) -> Bound:
     """Bind a model that is `offset` plus each parameter times its row of `terms`, `(p, n)`."""
+
+    def starts(observed: Array) -> list[Array]:
+        theta = np.array([parameter.held for parameter in parameters], dtype=float)
+        free = np.isnan(theta)
+        if free.any():
+            rest = observed - offset - theta[~free] @ terms[~free]
+            theta[free] = linear_start(list(terms[free]), rest)
+        return [theta]
+
     return Bound(
         parameters,
         predict=lambda theta: theta @ terms + offset,
-        starts=lambda observed: [linear_start(list(terms), observed - offset)],
+        starts=starts,
         jacobian=lambda theta: np.broadcast_to(terms, (*theta.shape, terms.shape[1])),
     )
 
