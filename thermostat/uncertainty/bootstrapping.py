@@ -1,0 +1,263 @@
+"""Bootstrap intervals: refit replicas of the data, and see how the parameters scatter."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+import numpy as np
+import pandas as pd
+
+from thermostat.errors import InputError, suggest
+from thermostat.findings import Finding, ranked
+from thermostat.fitting import Fit, chunks
+from thermostat.fitting.bands import student_t
+from thermostat.quantities import Array, Json, Mask, Positions
+from thermostat.seeds import Seed, generator
+from thermostat.uncertainty.derived import Quantity
+from thermostat.uncertainty.propagation import Local, Sampled, quantiles, tails
+from thermostat.uncertainty.resampling import Resampler, Resampling
+from thermostat.uncertainty.support import holding, named, obstacle, redundant, twins
+
+Method = Literal["studentized", "percentile", "bca"]
+
+_FEWEST_RESAMPLES, _MOST_RESAMPLES = 39, 1_000_000
+_FEWEST_DOF = 4
+_FEWEST_GROUPS = 5
+# Refits fail at the extremes, so beyond these shares the tails are doubtful, and then unknown.
+_SOME_FAILED, _TOO_MANY_FAILED = 0.01, 0.05
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Bootstrap(Sampled):
+    """The result of `bootstrap`. `resampling` is the scheme that was really used."""
+
+    n_resamples: int
+    n_failed: int
+    resampling: str
+    _group: str | None
+    _resampler: Resampler | None
+    _covariances: Array
+
+    def interval(self, level: float = 0.95, method: Method = "studentized") -> pd.DataFrame:
+        """Return `low` and `high` for each fitted parameter; NaN where `findings` says why not."""
+        if method not in get_args(Method):
+            raise InputError(
+                f'There is no method "{method}". {suggest(str(method), get_args(Method))}'
+            )
+        return self._interval(level, method)
+
+    def to_dict(self) -> Json:
+        return {
+            "resamples": self.n_resamples,
+            "failed": self.n_failed,
+            "resampling": self.resampling,
+            **({} if self._group is None else {"group": self._group}),
+            "samples": self._stored_samples(),
+        }
+
+    def _sampled(self) -> Mask:
+        return ~self._fit.diagnosis.undetermined
+
+    def _ends(
+        self, quantity: Quantity, local: Local, draws: Array, level: float, method: str
+    ) -> Array:
+        shares, resampler = tails(level), self._resampler
+        too_many = self.n_failed > _TOO_MANY_FAILED * self.n_resamples
+        if resampler is None or too_many or shares[0] * (self.n_resamples + 1) < 1 - 1e-9:
+            return np.full((2, len(local.value)), np.nan)
+        if method == "percentile":
+            ends = quantiles(draws, shares)
+        elif method == "bca":
+            ends = quantiles(draws, _bca_shares(resampler, local, draws, shares))
+        else:
+            ends = self._studentized(resampler, quantity, local, draws, level)
+        fixed = local.determined | np.isnan(local.value) & ~self._fit.diagnosis.undetermined.any()
+        return np.where(fixed, ends, np.nan)
+
+    def _studentized(
+        self, resampler: Resampler, quantity: Quantity, local: Local, draws: Array, level: float
+    ) -> Array:
+        from scipy.special import ndtr
+
+        free, carried = resampler.problem.free, np.sum(local.carried**2, axis=0)
+
+        def stderr(slopes: Array, covariance: Array) -> Array:
+            return np.sqrt(np.sum(slopes * (covariance @ slopes), axis=-2) + carried)
+
+        errors = [
+            stderr(quantity.slopes(self._params[rows], free), self._covariances[rows])
+            for rows in chunks(len(draws), len(free) * draws.shape[1])
+        ]
+        pivots = (draws - local.value) / np.vstack(errors)
+        own = stderr(local.slopes[free], resampler.covariance)
+        ends = local.value - quantiles(pivots, tails(level))[::-1] * own
+        # Without a slope there is no pivot. Percentiles then serve, widened as t widens z.
+        smooth = (np.isfinite(pivots).mean(axis=0) >= 1 - _SOME_FAILED) & (own > 0)
+        if smooth.all():
+            return ends
+        widened = ndtr(np.array([-1, 1]) * student_t(level, self._fit.noise_dof))
+        return np.where(smooth, ends, quantiles(draws, widened))
+
+
+def _bca_shares(resampler: Resampler, local: Local, draws: Array, shares: Array) -> Array:
+    """Shift the percentiles for bias and skewness (Efron, J. Am. Stat. Assoc. 82, 171, 1987)."""
+    from scipy.special import ndtr, ndtri
+
+    bias = ndtri(np.mean(draws < local.value, axis=0) + np.mean(draws == local.value, axis=0) / 2)
+    moves = resampler.influence @ local.slopes[resampler.problem.free]
+    moves = moves.mean(axis=0) - moves
+    spread = np.sum(moves**2, axis=0) + np.sum(local.carried**2, axis=0)
+    acceleration = np.sum(moves**3, axis=0) / (6 * spread**1.5)
+    z = bias + ndtri(shares)[:, np.newaxis]
+    return ndtr(bias + z / (1 - acceleration * z))
+
+
+def bootstrap(
+    fit: Fit,
+    n_resamples: int = 2000,
+    *,
+    rng: Seed = None,
+    resampling: Resampling = "residual",
+    group: str | None = None,
+) -> Bootstrap:
+    """Refit many replicas of the data.
+
+    Parameters
+    ----------
+    resampling
+        `"residual"` shuffles the residuals, corrected for leverage. `"parametric"` draws normal
+        noise. `"wild"` keeps each residual at its point, for scatter of unequal size. `"case"`
+        draws whole rows, and `"group"` whole groups of them.
+    group
+        The column that names the groups, such as laboratories. It implies `"group"`.
+
+    Examples
+    --------
+    >>> from thermostat import fit
+    >>> result = bootstrap(fit("ln(eta) = A + B/(T + C)", "acetone-viscosity"))
+    >>> result.interval().loc["B"].round(-2).tolist(), result.n_failed
+    ([600.0, 700.0], 0)
+    """
+    asked = _checked(n_resamples, resampling, group)
+    stream, units = generator(rng), _units(fit, group)
+    scheme, findings = _scheme(fit, asked)
+    held, _ = redundant(fit)
+    stop = obstacle(fit) if len(fit.theta) else None
+    stop = stop or _too_few_groups(units, group)
+    sources = fit.carried_response.shape[1]
+    if stop or held.all():
+        notes = (stop,) if stop else tuple(_left_out(fit))
+        empty = np.empty((0, len(fit.params))), np.empty((0, sources))
+        return Bootstrap(notes, fit, *empty, 0, 0, asked, group, None, np.empty((0, 0, 0)))
+    resampler = Resampler(fit, holding(fit, held), fit.theta[~held], scheme, units)
+    refits = resampler.refit(n_resamples, stream)
+    failed = int(n_resamples - len(refits.theta))
+    findings += [*_failures(failed, n_resamples), *_left_out(fit), *_elsewhere(fit)]
+    return Bootstrap(
+        ranked(findings),
+        fit,
+        resampler.problem.expand(refits.theta),
+        stream.standard_normal((len(refits.theta), sources)),
+        int(n_resamples),
+        failed,
+        scheme,
+        group,
+        resampler,
+        refits.covariance,
+    )
+
+
+def _checked(n_resamples: int, resampling: Resampling, group: str | None) -> Resampling:
+    whole = isinstance(n_resamples, int | np.integer)
+    if not whole or not _FEWEST_RESAMPLES <= n_resamples <= _MOST_RESAMPLES:
+        raise InputError(
+            f"{n_resamples} resamples cannot be used. Give a whole number from "
+            f"{_FEWEST_RESAMPLES} to {_MOST_RESAMPLES:,}; 2000 suits a 95 % interval."
+        )
+    if resampling not in get_args(Resampling):
+        advice = suggest(str(resampling), get_args(Resampling))
+        raise InputError(f'There is no resampling "{resampling}". {advice}')
+    if resampling == "group" and group is None:
+        raise InputError(
+            'Resampling by "group" needs the column that names the groups. Give it as group.'
+        )
+    if group is not None and resampling not in ("group", "residual"):
+        raise InputError(
+            f'"{resampling}" resampling takes no groups. Leave out the one or the other.'
+        )
+    return resampling if group is None else "group"
+
+
+def _units(fit: Fit, group: str | None) -> Positions:
+    """Number the rows or their groups, in a way that the order of the file does not affect."""
+    if group is None:
+        return np.argsort(fit.problem.order)
+    data = fit.problem.data
+    column = data[data.resolve(group)]
+    if column.isna().any():
+        raise InputError(
+            f'{data.place(int(np.argmax(column.isna())))}, column "{group}" is empty. '
+            "Give every row a group."
+        )
+    return pd.factorize(column, sort=True)[0]
+
+
+def _scheme(fit: Fit, asked: Resampling) -> tuple[Resampling, list[Finding]]:
+    if asked == "residual" and fit.problem.options.absolute_sigma:
+        reason = "the stated uncertainties are taken as absolute"
+    elif asked not in ("parametric", "group") and (fit.dof < _FEWEST_DOF or fit.exact):
+        reason = f"{fit.n} points and {fit.diagnosis.rank} parameters leave too few residuals to resample"
+    else:
+        return asked, []
+    message = (
+        f"The bootstrap draws normally distributed noise (parametric resampling), as {reason}."
+    )
+    return "parametric", [Finding("bootstrap-parametric", "note", message)]
+
+
+def _too_few_groups(units: Positions, group: str | None) -> Finding | None:
+    count = int(units.max()) + 1
+    if group is None or count >= _FEWEST_GROUPS:
+        return None
+    return Finding(
+        "bootstrap-few-groups",
+        "warning",
+        f"No bootstrap interval is given: resampling whole groups needs at least {_FEWEST_GROUPS}, "
+        f'and "{group}" has {count}.',
+    )
+
+
+def _failures(failed: int, count: int) -> Iterator[Finding]:
+    opening = f"{failed} of {count} bootstrap refits found no best fit"
+    if failed > _TOO_MANY_FAILED * count:
+        message = (
+            f"{opening}, so no bootstrap interval is given. Slightly different data would not fix "
+            "the parameters. Quote the profile intervals, or simplify the model."
+        )
+        yield Finding("bootstrap-failed", "warning", message)
+    elif failed > _SOME_FAILED * count:
+        message = f"{opening} and were left out, so the bootstrap intervals may be too narrow."
+        yield Finding("bootstrap-failed", "warning", message)
+    elif failed:
+        yield Finding("bootstrap-failed", "note", f"{opening} and were left out.")
+
+
+def _left_out(fit: Fit) -> Iterator[Finding]:
+    diagnosis = fit.diagnosis
+    for which, reason in (
+        (diagnosis.undetermined, "which the data do not determine"),
+        (diagnosis.at_bound, "since resampling is not valid at a bound; see the profile interval"),
+    ):
+        if which.any():
+            message = f"The bootstrap gives no interval for {named(fit, which)}, {reason}."
+            yield Finding("bootstrap-undetermined", "note", message)
+
+
+def _elsewhere(fit: Fit) -> Iterator[Finding]:
+    if any(minimum.rival for minimum in fit.minima) or len(twins(fit)):
+        yield Finding(
+            "bootstrap-one-minimum",
+            "note",
+            "The bootstrap refits start from the reported minimum, so their intervals may leave "
+            "out other parameter values that fit as well. The profile intervals include those.",
+        )

@@ -1,0 +1,281 @@
+"""Credible intervals by Markov chain Monte Carlo, given only where the chain can be trusted."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from thermostat.errors import InputError
+from thermostat.findings import Finding, ranked
+from thermostat.fitting import Fit
+from thermostat.quantities import Array, Json, Mask
+from thermostat.seeds import Seed, generator
+from thermostat.uncertainty.chains import EFFECTIVE, LENGTHS, Chain, Leap, run
+from thermostat.uncertainty.chart import Chart
+from thermostat.uncertainty.derived import Quantity
+from thermostat.uncertainty.posterior import Posterior
+from thermostat.uncertainty.priors import Prior, read_priors
+from thermostat.uncertainty.profiles import profile
+from thermostat.uncertainty.propagation import Local, Sampled, quantiles, tails
+from thermostat.uncertainty.support import (
+    costs,
+    holding,
+    named,
+    obstacle,
+    other_minima,
+    redundant,
+    twins,
+)
+
+_FEWEST_STEPS, _MOST_STEPS = 10, 100_000
+_MOST_SAMPLES = 20_000
+# A second peak with this share of the first one's weight would move a 95 % interval.
+_OTHER_PEAK = 0.01
+# When this share of the proposals has no solution, the valley may run on without end.
+_UNSOLVED = 0.005
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    """A chain over the parameters that are not `held`, with the ways in which it is not unique.
+
+    The posterior is level along each row of `flat`, and repeats itself at each row of `twins`.
+    """
+
+    chain: Chain | None
+    held: Mask
+    flat: Array
+    twins: Array
+    findings: tuple[Finding, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MCMC(Sampled):
+    """The result of `mcmc`."""
+
+    _outcome: _Outcome
+    _priors: Mapping[str, Prior]
+    _noise: float
+
+    @property
+    def converged(self) -> bool:
+        """Whether the chain is long enough, and the posterior proper with a single peak."""
+        outcome = self._outcome
+        return self._mixed and not len(outcome.flat) and not len(outcome.twins)
+
+    @property
+    def ess(self) -> pd.Series:
+        """The effective number of independent samples of each parameter."""
+        return self._by_parameter("ess")
+
+    def interval(self, level: float = 0.95) -> pd.DataFrame:
+        """Return `low` and `high` for each fitted parameter; NaN where `findings` says why not."""
+        return self._interval(level)
+
+    def to_dict(self) -> Json:
+        chain = self._outcome.chain
+        return {
+            "converged": self.converged,
+            "steps": 0 if chain is None else chain.steps,
+            "walkers": 0 if chain is None else chain.draws.shape[1],
+            "tau": self._by_parameter("tau").round(2).to_dict(),
+            "ess": self.ess.round().to_dict(),
+            "priors": dict(_priors_in_words(self._fit, self._priors)),
+            "noise": self._noise,
+            "noise_prior": _noise_in_words(self._fit),
+            "samples": self._stored_samples() if self._mixed else {},
+        }
+
+    @property
+    def _mixed(self) -> bool:
+        return self._outcome.chain is not None and self._outcome.chain.converged
+
+    def _by_parameter(self, figure: str) -> pd.Series:
+        values = np.full(len(self._fit.theta), np.nan)
+        if self._outcome.chain is not None:
+            values[~self._outcome.held] = getattr(self._outcome.chain, figure)
+        return pd.Series(
+            np.where(self._sampled(), values, np.nan), self._fit.problem.names, name=figure
+        )
+
+    def _sampled(self) -> Mask:
+        return ~self._outcome.flat.any(axis=0)
+
+    def _ends(
+        self, quantity: Quantity, local: Local, draws: Array, level: float, method: str
+    ) -> Array:
+        fit, outcome = self._fit, self._outcome
+        ends = quantiles(draws, tails(level))
+        fixed = np.full(len(local.value), self._mixed)
+        if len(outcome.flat):
+            fixed &= replace(fit.diagnosis, flat=outcome.flat).estimable(
+                local.slopes[fit.problem.free]
+            )
+        for twin in outcome.twins:
+            gap = np.abs(quantity.values(fit.problem.expand(twin)) - local.value)
+            fixed &= gap <= 0.01 * (ends[1] - ends[0])
+        return np.where(fixed, ends, np.nan)
+
+
+def mcmc(
+    fit: Fit, *, rng: Seed = None, priors: Mapping[str, str] | None = None, max_steps: int = 3000
+) -> MCMC:
+    """Sample the posterior with emcee, until the chain has converged or cannot within `max_steps`.
+
+    Parameters
+    ----------
+    priors
+        By parameter name: `"normal(mean, standard deviation)"`, `"uniform(low, high)"` or
+        `"loguniform(low, high)"`. The other parameters take Jeffreys' prior within their bounds.
+
+    Examples
+    --------
+    >>> from thermostat import fit
+    >>> result = mcmc(fit("ln(eta) = A + B/(T + C)", "acetone-viscosity"))
+    >>> result.converged, result.interval().loc["B"].round(-2).tolist()
+    (True, [600.0, 700.0])
+    """
+    if not isinstance(max_steps, int | np.integer) or not _FEWEST_STEPS <= max_steps <= _MOST_STEPS:
+        raise InputError(
+            f"max_steps = {max_steps} cannot be used. Give a whole number from {_FEWEST_STEPS} to "
+            f"{_MOST_STEPS:,}."
+        )
+    stream, given = generator(rng), read_priors(priors, fit.problem)
+    outcome = _sample(fit, given, int(max_steps), stream)
+    params = np.empty((0, len(fit.params)))
+    if outcome.chain is not None:
+        draws = outcome.chain.draws
+        stride = -(-draws.shape[0] * draws.shape[1] // _MOST_SAMPLES)
+        params = holding(fit, outcome.held).expand(draws[::stride].reshape(-1, draws.shape[2]))
+    earlier = stream.standard_normal((len(params), fit.carried_response.shape[1]))
+    noise = _median_noise(fit, params, stream)
+    return MCMC(ranked(outcome.findings), fit, params, earlier, outcome, given, noise)
+
+
+def _sample(
+    fit: Fit, priors: dict[str, Prior], max_steps: int, rng: np.random.Generator
+) -> _Outcome:
+    known = np.isin(fit.problem.names, list(priors))
+    held, flat = redundant(fit, known)
+    notes = tuple(_improper(fit, flat))
+
+    def refused(*findings: Finding) -> _Outcome:
+        return _Outcome(None, held, flat, np.empty((0, len(held))), (*notes, *findings))
+
+    if held.all():
+        return refused()
+    if stop := obstacle(fit):
+        return refused(stop)
+    start, rival, mirrored = _peaks(fit, Posterior(fit, fit.problem, priors))
+    if rival is not None:
+        return refused(_several_peaks(fit, start, rival, "No MCMC interval is given"))
+    posterior = Posterior(fit, holding(fit, held), priors)
+    try:
+        leap = Leap(posterior, Chart(posterior, start[~held], fit.noise), rng)
+    except np.linalg.LinAlgError:
+        return refused(_unconverged(None, max_steps))
+    if np.isnan(leap.theta[:, 0]).mean() > _UNSOLVED and not priors:
+        endless = np.isinf(profile(fit).interval()).any(axis=1).to_numpy() & ~flat.any(axis=0)
+        if endless.any():
+            return refused(_endless(fit, endless))
+    chain = run(posterior, leap, max_steps, rng)
+    if chain is None or not chain.converged:
+        notes += (_unconverged(chain, max_steps),)
+    if len(mirrored):
+        differ = (np.abs(mirrored - start) > 1e-3 * np.abs(start)).any(axis=0)
+        opening = f"No MCMC interval is given for {named(fit, differ)}"
+        notes += (_several_peaks(fit, start, mirrored[0], opening),)
+    return _Outcome(chain, held, flat, mirrored, notes)
+
+
+def _peaks(fit: Fit, posterior: Posterior) -> tuple[Array, Array | None, Array]:
+    """Return the highest peak, any rival to it, and the copies of it that the priors allow."""
+    others, copies = other_minima(fit), twins(fit)
+    peaks = np.vstack([fit.theta, copies, others])
+    heights = posterior.log_height(peaks)
+    best = int(np.argmax(heights > heights.max() - 1e-6))
+    weighty = heights > heights[best] + np.log(_OTHER_PEAK)
+    if not posterior.priors:
+        weighty[len(peaks) - len(others) :] |= np.array([m.rival for m in fit.minima], bool)
+    weighty[best] = False
+    same = np.arange(len(peaks)) <= (len(copies) if best == 0 else -1)
+    rivals = peaks[weighty & ~same]
+    return peaks[best], rivals[0] if len(rivals) else None, peaks[weighty & same]
+
+
+def _median_noise(fit: Fit, params: Array, rng: np.random.Generator) -> float:
+    """Given the parameters, S/σ² follows χ² with n degrees of freedom."""
+    problem = fit.problem
+    if not len(params):
+        return np.nan
+    if problem.options.absolute_sigma or problem.loss is not None:
+        return fit.noise
+    squares = costs(problem, params[:: -(-len(params) // 1000), problem.free])
+    return float(np.sqrt(np.median(squares / rng.chisquare(problem.n, len(squares)))))
+
+
+def _priors_in_words(fit: Fit, priors: Mapping[str, Prior]) -> Iterator[tuple[str, str]]:
+    default = "flat" if fit.linear else "Jeffreys' prior (flat in the fitted curve)"
+    for name, lower, upper in zip(fit.problem.names, *fit.problem.limits, strict=True):
+        limits = [
+            f"{word} {end:g}"
+            for word, end in (("at least", lower), ("at most", upper))
+            if np.isfinite(end)
+        ]
+        yield name, ", ".join([str(priors.get(name, default)), *limits])
+
+
+def _noise_in_words(fit: Fit) -> str:
+    if fit.problem.options.absolute_sigma:
+        return "fixed by the stated uncertainties"
+    return "inferred, with a prior that is flat in its logarithm"
+
+
+def _improper(fit: Fit, flat: Array) -> Iterator[Finding]:
+    if len(flat):
+        yield Finding(
+            "mcmc-improper",
+            "warning",
+            f"No MCMC interval is given for {named(fit, flat.any(axis=0))}: the data leave them "
+            "free to drift, so the posterior is improper. Give a prior, or fix a parameter.",
+        )
+
+
+def _endless(fit: Fit, which: Mask) -> Finding:
+    return Finding(
+        "mcmc-improper",
+        "warning",
+        f"No MCMC interval is given: the data do not rule out infinite values of "
+        f"{named(fit, which)}, so the prior alone would set the ends. Quote the profile "
+        "intervals, or give a prior or bounds.",
+    )
+
+
+def _several_peaks(fit: Fit, peak: Array, other: Array, opening: str) -> Finding:
+    index = int(np.argmax(np.abs(peak - other) / (np.abs(peak) + np.abs(other) + 1e-300)))
+    name = fit.problem.names[index]
+    return Finding(
+        "mcmc-several-peaks",
+        "warning",
+        f"{opening}: the posterior has more than one peak, with {name} near {peak[index]:.5g} and "
+        f"near {other[index]:.5g}. Quote the profile intervals, or choose a peak by bounds or a prior.",
+        name,
+    )
+
+
+def _unconverged(chain: Chain | None, max_steps: int) -> Finding:
+    if chain is None:
+        detail = "The sampler found no region where both the model and the priors have an answer."
+    else:
+        detail = (
+            f"After {chain.steps} steps the chain was {len(chain.draws) / chain.tau.max():.0f} "
+            f"autocorrelation times long and worth {chain.ess.min():.0f} independent samples; it "
+            f"needs {LENGTHS} and {EFFECTIVE}, which the budget of {max_steps} steps would not give."
+        )
+    return Finding(
+        "mcmc-not-converged",
+        "warning",
+        f"MCMC did not converge, so it gives no interval. {detail} Quote the profile intervals, "
+        "or give priors or a larger budget.",
+    )
