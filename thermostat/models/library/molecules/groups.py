@@ -111,13 +111,13 @@ def cell_text(cell: Any) -> str:
     return "" if pd.isna(cell) else str(cell).strip()
 
 
-def positive_cell(cell: Any, place: str) -> float:
-    """Return a cell as a number above zero."""
+def positive_cell(cell: Any, place: str, *, or_zero: bool = False) -> float:
+    """Return a cell as a number above zero, or with `or_zero` not below it."""
     try:
         number = float(cell)
     except (TypeError, ValueError):
         number = math.nan
-    if not 0 < number < math.inf:
+    if not (0 < number < math.inf or (or_zero and number == 0)):
         raise InputError(f'{place}: "{cell_text(cell)}" is not a number above zero. Correct it.')
     return number
 

@@ -53,6 +53,20 @@ class Mixture:
         """Turn values `(compounds, ...)` into each row's mole-fraction average `(n, ...)`."""
         return np.einsum("nc,nc...->n...", self.fractions, values[self.members])
 
+    def present(self, counts: Array) -> Array:
+        """Turn counts `(compounds, groups)` into `(n, groups)`, above zero where a row has one."""
+        return counts[self.members].sum(axis=1)
+
+    def pure_states(self, temperature: Array) -> tuple[Positions, Array, Positions]:
+        """List each pure compound once for each temperature at which it is needed.
+
+        Returns the states' compounds and temperatures, and each member's state `(n, c)`.
+        """
+        levels, level = np.unique(temperature, return_inverse=True)
+        codes = self.members * len(levels) + level[:, np.newaxis]
+        states, state = np.unique(codes.ravel(), return_inverse=True)
+        return states // len(levels), levels[states % len(levels)], state.reshape(codes.shape)
+
 
 def read_mixture(columns: Columns) -> Mixture:
     """Read the columns of `mixture_inputs`. A row's last fraction may be left to difference.
@@ -107,7 +121,7 @@ def _is_given(slot: int, columns: Columns) -> bool:
 
 
 def _complete_fractions(given: Array, named: Mask, names: NDArray[np.generic]) -> Array:
-    def refuse(wrong: Mask, cause: str) -> None:
+    def refuse(wrong: Mask | np.bool_, cause: str) -> None:
         if wrong.any():
             row = int(wrong.argmax())
             system = " + ".join(map(str, names[row][named[row]])) or "no compound"
@@ -115,7 +129,7 @@ def _complete_fractions(given: Array, named: Mask, names: NDArray[np.generic]) -
             raise InputError(f"The mixture of {system} with {stated or 'no fractions'}: {cause}")
 
     refuse(
-        (~named & (given > 0)).any(axis=1) | (named.sum(axis=1) < 2),
+        np.any(~named & (given > 0), axis=1) | ~np.any(named, axis=1),
         "a component has no name. Fill in component1, component2 and so on.",
     )
     refuse((given < 0).any(axis=1), "a mole fraction is negative. Correct it.")
@@ -129,7 +143,7 @@ def _complete_fractions(given: Array, named: Mask, names: NDArray[np.generic]) -
     total = fractions.sum(axis=1, keepdims=True)
     refuse(
         np.abs(total[:, 0] - 1) > _SUM_TOLERANCE,
-        "the mole fractions do not add up to 1. Correct them; if there are more components than "
-        "those named here, give their number as the option components=N.",
+        "the mole fractions do not add up to 1. Correct them, or name every component. If the data "
+        "name more components than these, give their number as the option components=N.",
     )
     return fractions / total

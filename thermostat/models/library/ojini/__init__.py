@@ -1,0 +1,1 @@
+"""Excess enthalpy from solutions of groups: Ojini's (1980) models, and today's UNIFAC."""

@@ -1,0 +1,1 @@
+"""Smith's (1967) model of interacting group surfaces."""
