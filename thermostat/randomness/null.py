@@ -1,0 +1,143 @@
+"""Residuals as they would be if the model were right."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from thermostat.fitting import Fit, chunks, solve_batch
+from thermostat.quantities import Array, Positions
+
+Method = Literal["permutation", "projection", "refit"]
+
+# Projection stands in for refitting while the model, moved by one standard error, leaves its
+# tangent plane by less than this share of the noise, and no bound is within so many errors.
+_FLAT = 0.1
+_CLEAR_OF_BOUNDS = 3.0
+_PROBE = 0.1
+
+
+@dataclass(frozen=True)
+class Null:
+    """All arrays follow `rows`. `pool` holds the errors that simulations deal out again.
+
+    `carried (m, n)` is how the residuals respond to the noise of earlier stages.
+    """
+
+    fit: Fit
+    rows: Positions
+    method: Method
+    residuals: Array
+    basis: Array
+    pool: Array
+    carried: Array
+
+    def surviving(self, vectors: Array) -> Array:
+        """Remove from `vectors (..., n)` what the parameters can absorb."""
+        return _without(vectors, self.basis)
+
+    def damped(self, residuals: Array) -> Array:
+        """Limit far-off residuals as the fit's robust loss does."""
+        loss = self.fit.problem.loss
+        return residuals if loss is None else loss.pull(residuals)
+
+    def simulate(self, count: int, rng: np.random.Generator) -> Iterator[Array]:
+        """Yield `count` sets of residuals in chunks, less any that could not be refitted."""
+        for part in chunks(count, len(self.rows)):
+            errors = rng.permuted(np.tile(self.pool, (part.stop - part.start, 1)), axis=1)
+            if self.method == "permutation":
+                yield errors
+                continue
+            errors *= rng.integers(0, 2, errors.shape, np.int8) * 2 - 1
+            if len(self.carried):
+                errors += rng.standard_normal((len(errors), len(self.carried))) @ self.carried
+            yield self.surviving(errors) if self.method == "projection" else self._refitted(errors)
+
+    def _refitted(self, errors: Array) -> Array:
+        problem, theta = self.fit.problem, self.fit.theta
+        targets = problem.curve(theta) - errors[:, np.argsort(self.rows)]
+        found = solve_batch(problem, theta, targets=targets, iterations=30, tolerance=1e-7)
+        # A refit still creeping along a valley has all but its final residuals, so it counts.
+        residuals = (problem.curve(found.theta) - targets)[:, self.rows]
+        return residuals[np.isfinite(residuals).all(axis=1)]
+
+
+def null_for(fit: Fit, rows: Positions) -> Null:
+    """Choose how to simulate, for the rows in this order."""
+    residuals, basis = fit.residuals.to_numpy()[rows], fit.diagnosis.basis[rows]
+    carried = _carried(fit)[:, rows]
+    method: Method = "projection" if _projection_serves(fit) else "refit"
+    if method == "projection":
+        # What the solver left undone is not evidence.
+        residuals = _without(residuals, basis)
+    residuals = _snapped(residuals, 0.1 * np.sqrt(fit.problem.rounding / fit.n))
+    if not len(fit.theta) and not len(carried):
+        return Null(fit, rows, "permutation", residuals, basis, residuals, carried)
+    return Null(fit, rows, method, residuals, basis, _pool(fit, residuals, basis, carried), carried)
+
+
+def _without(vectors: Array, basis: Array) -> Array:
+    return vectors - (vectors @ basis) @ basis.T
+
+
+def _snapped(residuals: Array, grain: float) -> Array:
+    """Make residuals equal, or zero, where only floating-point rounding parts them."""
+    values = np.append(residuals, 0.0)
+    order = np.argsort(values)
+    fresh = np.append(True, np.diff(values[order]) > grain)
+    values[order] = values[order][fresh][np.cumsum(fresh) - 1]
+    return values[:-1] - values[-1]
+
+
+def _carried(fit: Fit) -> Array:
+    response = np.nan_to_num(fit.carried_response)
+    moved = np.flatnonzero(response.any(axis=1))
+    if not len(moved):
+        return np.zeros((0, fit.n))
+    slopes = fit.problem.binding.jacobian(fit.params.to_numpy(), moved) * fit.problem.weights
+    return response[moved].T @ np.nan_to_num(slopes, posinf=0, neginf=0)
+
+
+def _pool(fit: Fit, residuals: Array, basis: Array, carried: Array) -> Array:
+    """Restore each residual to the size of the error behind it."""
+    if len(carried):
+        # What earlier stages may have caused is not this stage's noise.
+        left, values, _ = np.linalg.svd(_without(carried, basis).T, full_matrices=False)
+        extra = left[:, values > 1e-8 * values[0]][:, : max(fit.dof - 2, 0)]
+        residuals, basis = _without(residuals, extra), np.hstack([basis, extra])
+    room = 1 - np.sum(basis**2, axis=1)
+    free = room > 1e-6
+    # A point that fixes a parameter alone shows nothing of its error, and borrows another's.
+    return np.resize(residuals[free] / np.sqrt(room[free]), len(residuals))
+
+
+def _projection_serves(fit: Fit) -> bool:
+    diagnosis, (lower, upper) = fit.diagnosis, fit.problem.limits
+    if not len(fit.theta):
+        return True
+    if fit.problem.loss is not None or diagnosis.at_bound.any() or not diagnosis.stationary:
+        return False
+    noise = np.sqrt(fit.sse / max(fit.dof, 1))
+    reach = _CLEAR_OF_BOUNDS * noise * np.linalg.norm(diagnosis.root, axis=1)
+    if (np.minimum(fit.theta - lower, upper - fit.theta) < reach).any():
+        return False
+    return fit.linear or fit.exact or bool(curvature(fit, noise) < _FLAT)
+
+
+@np.errstate(all="ignore")
+def curvature(fit: Fit, noise: float) -> float:
+    """Return the largest intrinsic curvature along the principal axes and their diagonals.
+
+    It is relative to the noise (Bates and Watts, J. R. Stat. Soc. B 42, 1, 1980), and NaN where
+    the model has no answer close to the fit.
+    """
+    axes = np.eye(fit.diagnosis.root.shape[1])
+    diagonals = [(axes + sign * np.roll(axes, 1, axis=0)) / np.sqrt(2) for sign in (1, -1)]
+    directions = np.vstack([axes, *diagonals]) if len(axes) > 1 else axes
+    curve, sizes = fit.problem.curve, [0.0]
+    for part in chunks(len(directions), fit.n):
+        steps = _PROBE * noise * directions[part] @ fit.diagnosis.root.T
+        bends = curve(fit.theta + steps) + curve(fit.theta - steps) - 2 * curve(fit.theta)
+        sizes += list(np.linalg.norm(_without(bends, fit.diagnosis.basis), axis=1))
+    return float(np.max(sizes) / (_PROBE**2 * noise))

@@ -1,0 +1,163 @@
+"""Is a model's error systematic? All tests and variables, in one calibrated p-value."""
+
+from copy import deepcopy
+from dataclasses import dataclass, field
+from numbers import Integral
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from thermostat.errors import InputError
+from thermostat.findings import Finding, ranked
+from thermostat.fitting import Fit
+from thermostat.quantities import Json
+from thermostat.randomness.battery import LACK_OF_FIT, OFFSET, Statistics, run_battery
+from thermostat.randomness.diagnostics import diagnostics
+from thermostat.randomness.flags import flagged_points
+from thermostat.randomness.layout import Layout, lay_out
+from thermostat.randomness.null import Null, null_for
+from thermostat.randomness.pattern import describe_pattern
+from thermostat.randomness.scores import shape_scores, tail_pvalue
+from thermostat.randomness.sentences import (
+    LEVEL,
+    diagnostic_findings,
+    flag_findings,
+    verdict_finding,
+)
+from thermostat.randomness.textbook import COLUMNS, null_distribution, tabulate
+from thermostat.seeds import Seed, generator
+
+Verdict = Literal["found", "not found", "too few points"]
+
+# By default the simulations hold about this many residuals in all, within these numbers of sets.
+_BUDGET = 2_000_000
+_USUAL_SIMULATIONS = (199, 1999)
+_ALLOWED_SIMULATIONS = (99, 1_000_000)
+# With fewer degrees of freedom the residuals have one shape, or one dial's worth of shapes.
+_LEAST_DOF = 3
+_MOST_FLAGS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class SystematicError:
+    """`pvalue` covers all tests and variables; it is 1 where nothing could be tested.
+
+    In `tests`, `p` allows for the fit, and `z` and `p_textbook` do not.
+    """
+
+    pvalue: float
+    verdict: Verdict
+    tests: pd.DataFrame = field(repr=False)
+    findings: tuple[Finding, ...] = field(repr=False)
+    _json: Json = field(repr=False)
+
+    def to_dict(self) -> Json:
+        return deepcopy(self._json)
+
+
+def systematic_error(
+    fit: Fit, *, rng: Seed = None, n_simulations: int | None = None
+) -> SystematicError:
+    """Test whether the residuals follow a pattern, allowing for what fitting does to them.
+
+    SSRD, SARD, runs, Spearman and Pearson are taken along each variable, within each isotherm and
+    system. Repeated points add a test of lack of fit, and unfitted predictions one of offset.
+    `n_simulations` is 1999 up to 1,000 points, and falls to 199 at 10,000.
+
+    >>> from thermostat.fitting import fit
+    >>> systematic_error(fit("ln(eta) = A + B/(T + C)", "acetone-viscosity")).verdict
+    'found'
+    """
+    if not isinstance(fit, Fit):
+        raise InputError(
+            "systematic_error takes the result of fit(). For a plain series of residuals, use "
+            "ssrd, sard or runs_test."
+        )
+    count, random = _simulations(n_simulations, fit.n), generator(rng)
+    if fit.exact and fit.dof > 0:
+        return _exact()
+    layout = _layout(fit)
+    null = null_for(fit, layout.rows)
+    statistics = run_battery(null, layout, count, random) if fit.dof > 0 else Statistics({})
+    checks, flagged = diagnostics(null, layout, statistics), flagged_points(null)
+    summary = _summary(null, layout, statistics, checks)
+    findings = [verdict_finding(summary, checks, fit.n, fit.dof)]
+    findings += [*diagnostic_findings(checks), *flag_findings(flagged)]
+    tests = tabulate(null, layout, statistics) if statistics.values else []
+    return _result(summary, tests, checks, flagged[:_MOST_FLAGS], findings)
+
+
+def _simulations(given: int | None, n: int) -> int:
+    if given is None:
+        return int(np.clip(_BUDGET // n - 1, *_USUAL_SIMULATIONS))
+    least, most = _ALLOWED_SIMULATIONS
+    if not isinstance(given, Integral) or not least <= given <= most:
+        raise InputError(
+            f"n_simulations = {given!r} cannot be used. "
+            f"Give a whole number from {least} to {most:,}."
+        )
+    return int(given)
+
+
+def _layout(fit: Fit) -> Layout:
+    problem, predicted = fit.problem, fit.predicted.to_numpy()
+    variables = problem.variables or ({"predicted": predicted} if np.ptp(predicted) else {})
+    order = problem.order[np.argsort(predicted[problem.order], kind="stable")]
+    return lay_out(variables, problem.systems, order)
+
+
+def _summary(null: Null, layout: Layout, statistics: Statistics, checks: list[Json]) -> Json:
+    p, least = statistics.overall() if _testable(null, layout, statistics) else (1.0, 1.0)
+    scores = shape_scores(null, layout)
+    summary: Json = {
+        "p": p if least <= LEVEL else 1.0,
+        "verdict": "too few points" if least > LEVEL else "found" if p <= LEVEL else "not found",
+        "null": null.method,
+        "simulations": statistics.simulations,
+        "scores": scores,
+    }
+    if statistics.values and null.residuals.any():
+        pattern = describe_pattern(null, layout, statistics)
+        # Pooling may prove a pattern that this group cannot, and must know whether it matters.
+        summary["negligible"] = pattern["negligible"]
+        summary |= {"pattern": pattern} if summary["verdict"] == "found" else {}
+    if p <= LEVEL and p == least:
+        summary["p_tail"] = min(p, tail_pvalue(null, statistics, scores, checks))
+    if least <= LEVEL and (figure := null_distribution(null, layout, statistics)):
+        summary["null_distribution"] = figure
+    return summary
+
+
+def _testable(null: Null, layout: Layout, statistics: Statistics) -> bool:
+    if not statistics.deciding or null.fit.dof < _LEAST_DOF:
+        return False
+    if LACK_OF_FIT in statistics.values or OFFSET in statistics.values:
+        return True
+    return len(layout.counts) - null.fit.diagnosis.rank >= _LEAST_DOF
+
+
+def _exact() -> SystematicError:
+    summary = {"p": 1.0, "verdict": "not found", "null": None, "simulations": 0, "scores": []}
+    message = (
+        "The model gives the data to the precision of the arithmetic, so there is no error to "
+        "test. The data were probably calculated from this equation, not measured."
+    )
+    return _result(summary, [], [], [], [Finding("no-systematic-error", "note", message)])
+
+
+def _result(
+    summary: Json,
+    tests: list[Json],
+    checks: list[Json],
+    flagged: list[Json],
+    findings: list[Finding],
+) -> SystematicError:
+    document = {
+        "tests": tests,
+        "systematic_error": summary,
+        "diagnostics": checks,
+        "flagged_points": flagged,
+    }
+    table = pd.DataFrame(tests, columns=COLUMNS)
+    return SystematicError(summary["p"], summary["verdict"], table, ranked(findings), document)
