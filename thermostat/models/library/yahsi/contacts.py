@@ -1,20 +1,15 @@
 """Molecules as group counts, and the averaging of pair parameters over their contacts."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from itertools import combinations_with_replacement
-from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
 from thermostat.errors import InputError, NotAvailableError
 from thermostat.models.base import Columns, Parameter
 from thermostat.models.library.yahsi.volumes import COORDINATION, POSITIVE, constants
 from thermostat.quantities import Array, Mask, Variable
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _PROPERTIES = ["segments", "bonds", "molar_mass"]
 _RESERVED = {"T", "P", "V", "rho", "kind", "average", "arms", "ends"}
@@ -24,8 +19,6 @@ _TYPICAL = (17.0, 160.0)
 
 def group_table(extra: pd.DataFrame | None) -> pd.DataFrame:
     """Return the bundled groups, and any of the user's, indexed by name."""
-    import pandas as pd
-
     table = constants("yahsi-group-properties").set_index("group").astype(float)
     if extra is None:
         return table

@@ -1,12 +1,10 @@
 """The hole theory's parameters from molecular structure: by groups, and by chain length."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
 from thermostat.errors import InputError, NotAvailableError
 from thermostat.models.base import Bound, Columns, Model, Parameter, unpack
@@ -28,9 +26,6 @@ from thermostat.models.library.yahsi.volumes import (
 )
 from thermostat.models.registry import builtin
 from thermostat.quantities import Array, Variable
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _AVERAGING = (
     "X = ε* v*² = Σ θi θj ε*ij v*ij², Y = ε* v*⁴ = Σ θi θj ε*ij v*ij⁴; θ: share of contacts"

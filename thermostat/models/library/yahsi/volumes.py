@@ -4,9 +4,10 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from thermostat.errors import InputError
@@ -15,9 +16,6 @@ from thermostat.models.library.correlations import one_of
 from thermostat.models.library.yahsi.lattice import hole_liquid
 from thermostat.quantities import PRESSURE, TEMPERATURE, Array, Variable
 from thermostat.resources import bundled_tables
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 Quantity = Literal["volume", "density"]
 # Maps parameters (..., p) to volumes (..., n) and a way to get the slopes of ln V (..., p, n).
@@ -106,10 +104,8 @@ def switch(model: str, option: str, value: object) -> bool:
 
 
 @cache
-def constants(name: str) -> "pd.DataFrame":
+def constants(name: str) -> pd.DataFrame:
     """Return a bundled table, with the units dropped from its column names."""
-    import pandas as pd
-
     table = pd.read_csv(bundled_tables()[name], comment="#")
     return table.rename(columns=lambda head: head.partition(" [")[0])
 
