@@ -1,5 +1,7 @@
 """One column of a data set."""
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,7 +18,9 @@ class Column:
     """A column's head and cells.
 
     `values` is NaN where a cell is missing or holds text. `cells` holds a number's printed digits
-    in Python's syntax, any other text as written, and "" where the cell is missing.
+    in Python's syntax, any other text as written, and "" where the cell is missing. `stem` is the
+    head without its unit. `doubt` says why the head's unit cannot be used. An `auxiliary` column,
+    such as an uncertainty, serves a model only by name; a `chosen` one was named by the user.
     """
 
     name: str
@@ -26,6 +30,10 @@ class Column:
     numeric: bool = True
     unit: str | None = None
     uncertainty: Array | None = None
+    stem: str = ""
+    doubt: str | None = None
+    auxiliary: bool = False
+    chosen: bool = False
 
     def take(self, positions: Positions) -> "Column":
         uncertainty = None if self.uncertainty is None else self.uncertainty[positions]
@@ -53,6 +61,31 @@ def number_column(name: str, values: Array, unit: str | None = None) -> Column:
     return Column(name, name, values, np.array(cells, dtype=object), unit=unit)
 
 
+def text_column(name: str, labels: Sequence[str]) -> Column:
+    cells = np.array(labels, dtype=object)
+    return Column(name, name, np.full(len(cells), np.nan), cells, numeric=False)
+
+
 def shortest(value: float) -> str:
     """Return the fewest digits that give `value` back."""
     return repr(value).removesuffix(".0")
+
+
+def by_unique_name(columns: Sequence[Column]) -> tuple[dict[str, Column], list[str]]:
+    """Give columns that have no name, or share one, a name with their number, and say so."""
+    counts = Counter(column.name for column in columns)
+    named: dict[str, Column] = {}
+    notes = []
+    for number, column in enumerate(columns, 1):
+        name = column.name
+        if not name or (counts[name] > 1 and not column.chosen):
+            name = f"{name}_col{number}" if name else f"col{number}"
+            while name in counts:
+                name += "_"
+            if column.name:
+                notes.append(
+                    f'Column {number}, "{column.header}", is called {name}, '
+                    f"since another is also called {column.name}."
+                )
+        named[name] = replace(column, name=name)
+    return named, notes

@@ -9,7 +9,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from thermostat import expressions
-from thermostat.datasets.column import Column, Strings, number_column
+from thermostat.datasets.column import Column, Strings, number_column, text_column
+from thermostat.datasets.heads import loose
 from thermostat.datasets.units import display_unit
 from thermostat.errors import InputError, suggest
 from thermostat.quantities import Array, Json, Mask, Positions
@@ -52,7 +53,7 @@ class Dataset:
 
     def __getitem__(self, name: str) -> pd.Series:
         column = self._column(name)
-        cells = column.values if column.numeric else np.where(column.missing, None, column.cells)
+        cells = column.values if column.numeric else [cell or None for cell in column.cells]
         return pd.Series(cells, index=self._labels_of_rows(), name=column.name, copy=True)
 
     @property
@@ -174,8 +175,7 @@ class Dataset:
         if given.dtype.kind in "biuf":
             column = number_column(name, given.astype(float), unit)
         else:
-            cells = np.array(["" if pd.isna(cell) else str(cell) for cell in given], dtype=object)
-            column = Column(name, name, np.full(len(self), np.nan), cells, numeric=False)
+            column = text_column(name, ["" if pd.isna(cell) else str(cell) for cell in given])
         return replace(self, _columns={**self._columns, name: column})
 
     def compute(self, name: str, expression: str, unit: str | None = None) -> "Dataset":
@@ -232,11 +232,9 @@ class Dataset:
         return index if index is not None and index.is_unique else pd.RangeIndex(len(self))
 
     def _candidates(self, name: str) -> list[str]:
-        columns, loose = self._columns.values(), _loose(name)
-        return [column.name for column in columns if column.header == name] or [
-            column.name
-            for column in columns
-            if loose in (_loose(column.name), _loose(column.header))
+        columns, wanted = self._columns.values(), loose(str(name))
+        return [c.name for c in columns if name and name in (c.header, c.stem)] or [
+            c.name for c in columns if wanted and wanted in map(loose, (c.name, c.header, c.stem))
         ]
 
     def _without_words(self, name: str) -> Column:
@@ -274,10 +272,6 @@ class Dataset:
         used = [self.resolve(name) for name in expressions.names(tree)]
         met = expressions.evaluate_condition(tree, self.numbers, self.labels)
         return np.broadcast_to(met, len(self)).astype(bool) & ~self._gaps(used)[0], used
-
-
-def _loose(name: str) -> str:
-    return "".join(str(name).casefold().replace("_", " ").split())
 
 
 def _keys(column: Column) -> list[Any]:

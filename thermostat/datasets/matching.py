@@ -1,14 +1,41 @@
-"""Match columns to a model's variables."""
+"""Match a table's columns to a model's variables, and their units to the model's."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from thermostat.datasets.column import Column
 from thermostat.datasets.dataset import Dataset
-from thermostat.datasets.units import convert
+from thermostat.datasets.heads import loose
+from thermostat.datasets.symbols import NO_DIMENSION
+from thermostat.datasets.units import conversion, display_unit, parse_unit
+from thermostat.errors import InputError
 from thermostat.quantities import Variable
+
+_MEASURED = re.compile(
+    r"[ _,(]*(?:exp(?:t|tl|erimental)?|obs(?:erved)?|meas(?:ured)?)\.?\)?$"
+    r"|^(?:experimental|observed|measured|exp\.?)[ _]|(?<=\w{4}) of .*|\.$",
+    re.IGNORECASE,
+)
+# A column with such a name is some other quantity, even though its unit fits.
+_OTHER_QUANTITY = re.compile(
+    r"(?:[TPV]_?c|[GHSV]_?E|CpE|[xy]_?\d?|[xyw]\d_\w+|p\d|(?:d|Delta_?)[TP]|P\d_?sat|Psat_?\d)$"
+    r"|(?i:(?:.*_)?(?:ln|log|log10|lg|crit|critical|calc|calculated|pred|predicted|fit|model"
+    r"|dev|deviation|residual|error|ratio|rmsd|sse)(?:_|$))"
+)
+_BASIS_WORDS = {
+    "mole": r"\bmol(?:e|ar)?[ _-]?(?:frac|%|per ?cent)",
+    "mass": r"\b(?:mass|weight|wt)\.?[ _-]?(?:frac|%|per ?cent)",
+    "volume": r"\bvol(?:ume)?\.?[ _-]?(?:frac|%|per ?cent)",
+}
+_COLDEST_USUAL = 150
 
 
 class Match(NamedTuple):
+    """The variable's value is `factor` times the column's, plus `offset`."""
+
     column: str
     factor: float = 1.0
     offset: float = 0.0
@@ -16,16 +43,201 @@ class Match(NamedTuple):
 
 
 def match(data: Dataset, variables: Sequence[Variable]) -> dict[str, Match]:
-    matches = {}
+    """Find each variable's column: by name, then by a usual name, then by its unit alone.
+
+    >>> from thermostat.datasets import read
+    >>> match(read("acetone-viscosity"), [Variable("mu", "Pa*s")])["mu"][:3]
+    ('eta', 0.001, 0.0)
+    """
+    found: dict[str, Column] = {}
+    for rule in (_has_name, _has_usual_name, _has_qualified_name, _has_dimension):
+        taken = {column.name for column in found.values()}
+        free = [column for column in data._columns.values() if column.name not in taken]
+        claims: dict[str, str] = {}
+        for variable in variables:
+            column = None if variable.name in found else _choose(data, variable, free, rule)
+            if column is None:
+                continue
+            if claims.setdefault(column.name, variable.name) != variable.name:
+                raise InputError(
+                    f'{data.source}: the column "{column.header}" could be {claims[column.name]} '
+                    f"or {variable.name}. Say which with --col, as in "
+                    f"--col {variable.name}={column.name}."
+                )
+            found[variable.name] = column
     for variable in variables:
-        found = next(filter(None, map(data.find, (variable.name, *variable.aliases))), None)
-        if found is None and (variable.optional or variable.default is not None):
-            continue
-        column = found or data.resolve(variable.name)
-        unit = data.unit(column)
-        if unit is None or variable.unit is None:
-            matches[variable.name] = Match(column)
-        else:
-            zero, one = (convert(value, unit, variable.unit) for value in (0.0, 1.0))
-            matches[variable.name] = Match(column, one - zero, zero)
-    return matches
+        if variable.name not in found:
+            _refuse_if_needed(data, variable, {column.name for column in found.values()})
+    return {v.name: _convert(data, v, found[v.name]) for v in variables if v.name in found}
+
+
+def _choose(
+    data: Dataset,
+    variable: Variable,
+    columns: Sequence[Column],
+    rule: Callable[[Column, Variable], bool],
+) -> Column | None:
+    named = [column for column in columns if rule(column, variable)]
+    fitting = [column for column in named if column.chosen or not _misfit(column, variable)]
+    if len(fitting) > 1:
+        listing = ", ".join(f'{column.name} ("{column.header}")' for column in fitting)
+        raise InputError(
+            f"{data.source}: {_title(variable)} could be any of the columns {listing}. "
+            f"Choose with --col, as in --col {variable.name}={fitting[0].name}."
+        )
+    return fitting[0] if fitting else None
+
+
+def _has_name(column: Column, variable: Variable) -> bool:
+    return column.name == variable.name
+
+
+def _usual_names(variable: Variable) -> set[str]:
+    return {loose(name) for name in (variable.name, *variable.aliases)}
+
+
+def _has_usual_name(column: Column, variable: Variable) -> bool:
+    return bool({loose(column.name), loose(column.stem)} & _usual_names(variable))
+
+
+def _has_qualified_name(column: Column, variable: Variable) -> bool:
+    stem = loose(_MEASURED.sub("", column.stem))
+    return not column.auxiliary and stem in _usual_names(variable)
+
+
+def _has_dimension(column: Column, variable: Variable) -> bool:
+    if not _is_needed(variable) or variable.text or variable.unit is None or not column.unit:
+        return False
+    if column.auxiliary or column.chosen or _OTHER_QUANTITY.match(column.name):
+        return False
+    wanted, given = parse_unit(variable.unit), parse_unit(column.unit)
+    if wanted is None or given is None or not column.numeric:
+        return False
+    # Most pure numbers are not fractions, so those match only when both are of one kind.
+    return wanted.dimension != NO_DIMENSION or (given.basis or "") == _wanted_basis(variable)
+
+
+def _is_needed(variable: Variable) -> bool:
+    return not variable.optional and variable.default is None
+
+
+def _title(variable: Variable) -> str:
+    return f"{variable.name} ({variable.description})" if variable.description else variable.name
+
+
+def _basis(unit: str | None, words: str) -> str | None:
+    meaning = parse_unit(unit or "")
+    stated = (basis for basis, word in _BASIS_WORDS.items() if re.search(word, words.lower()))
+    return (meaning.basis if meaning else None) or next(stated, None)
+
+
+def _wanted_basis(variable: Variable) -> str | None:
+    return _basis(variable.unit, variable.description)
+
+
+def _given_basis(column: Column) -> str | None:
+    by_symbol = "mass" if re.match(r"w_?\d?\b", column.header) else None
+    return _basis(column.unit, column.header) or by_symbol
+
+
+def _misfit(column: Column, variable: Variable) -> str | None:
+    """Say why a column cannot hold the variable, if its unit or head rules that out."""
+    if variable.text or variable.unit is None:
+        return None
+    wanted = parse_unit(variable.unit)
+    given = None if column.unit is None else parse_unit(column.unit)
+    if wanted and given and wanted.dimension != given.dimension:
+        shown, needed = (display_unit(unit or "") for unit in (column.unit, variable.unit))
+        return f"its unit ({shown or 'none'}) cannot be converted to {needed or 'a pure number'}"
+    needed_basis = _wanted_basis(variable)
+    if needed_basis and _given_basis(column) not in (None, needed_basis):
+        return f"it holds a {_given_basis(column)} fraction, not a {needed_basis} fraction"
+    return None
+
+
+def _refuse_misfit(data: Dataset, variable: Variable, column: Column) -> None:
+    if cause := _misfit(column, variable):
+        raise InputError(
+            f'{data.source}: the column "{column.header}" cannot be {_title(variable)}: {cause}. '
+            "Choose another column with --col, or correct the unit with --unit."
+        )
+
+
+def _refuse_if_needed(data: Dataset, variable: Variable, taken: set[str]) -> None:
+    for column in data._columns.values():
+        near = _is_needed(variable) and _has_usual_name(column, variable)
+        if column.name not in taken and (near or _has_name(column, variable)):
+            _refuse_misfit(data, variable, column)
+    if _is_needed(variable):
+        raise InputError(
+            f"{data.source} has no column for {_title(variable)}. Its columns are "
+            f"{', '.join(data.names[:30])}. Name the right one with --col {variable.name}=COLUMN."
+        )
+
+
+def _convert(data: Dataset, variable: Variable, column: Column) -> Match:
+    notes = []
+    if column.name != variable.name:
+        notes.append(f'The column "{column.header}" is taken as {_title(variable)}.')
+    factor, offset = 1.0, 0.0
+    if not variable.text and variable.unit is not None:
+        _refuse_misfit(data, variable, column)
+        _refuse_doubt(data, variable, column)
+        if column.unit is not None:
+            try:
+                factor, offset = conversion(column.unit, variable.unit)
+            except InputError as error:
+                raise InputError(
+                    f'{data.source}, column "{column.header}": {error} '
+                    f"Give it with --unit {column.name}=UNIT."
+                ) from None
+        elif variable.unit:
+            notes.append(_assumption(column, variable.unit))
+        _check_range(data, variable, column, Match(column.name, factor, offset))
+    return Match(column.name, factor, offset, " ".join(notes) or None)
+
+
+def _refuse_doubt(data: Dataset, variable: Variable, column: Column) -> None:
+    where, name = f'{data.source}, column "{column.header}"', column.name
+    if column.doubt:
+        raise InputError(f"{data.source}: {column.doubt}")
+    if name == "t" and variable.name == "T" and column.unit is None:
+        raise InputError(
+            f"{where}: t may be a time or a Celsius temperature. Give its unit, as in "
+            "--unit t=degC, or choose the temperature with --col T=COLUMN."
+        )
+    needed = _wanted_basis(variable)
+    bare_percent = display_unit(column.unit or "") == "%" and not _given_basis(column)
+    if needed and bare_percent and name != variable.name:
+        raise InputError(
+            f"{where}: % may be by mole, mass or volume, and {variable.name} is by {needed}. "
+            f'Say which, as in --unit "{name}={display_unit(needed + " %")}".'
+        )
+
+
+def _assumption(column: Column, unit: str) -> str:
+    note = f"{column.name} has no unit, so it is assumed to be in {display_unit(unit)}"
+    if unit == "K" and (column.values < _COLDEST_USUAL).any():
+        return f"{note}, though its values look like °C; if so, give --unit {column.name}=degC."
+    return f"{note}; if not, give --unit {column.name}=UNIT."
+
+
+def _check_range(data: Dataset, variable: Variable, column: Column, found: Match) -> None:
+    low, high = variable.valid
+    with np.errstate(over="ignore"):
+        values = column.values * found.factor + found.offset
+    outside = np.flatnonzero(
+        (values < low - 1e-12 * abs(low)) | (values > high + 1e-12 * abs(high))
+    )
+    if not outside.size:
+        return
+    unit = display_unit(variable.unit or "")
+    span = f"at least {low:g}" if high == np.inf else f"from {low:g} to {high:g}"
+    example = "degC" if unit == "K" else display_unit(f"{_wanted_basis(variable) or 'mol'} %")
+    example = example if unit in ("K", "") else "UNIT"
+    cause = "The column has no unit: give it" if column.unit is None else "Correct it, or the unit"
+    raise InputError(
+        f'{data.place(outside[0])}, column "{column.header or column.name}": '
+        f"{column.cells[outside[0]]} is impossible for {_title(variable)}, which must be "
+        f'{f"{span} {unit}".strip()}. {cause} with --unit, as in --unit "{column.name}={example}".'
+    )

@@ -1,0 +1,169 @@
+"""Split a column's head, such as `10^3 η / Pa s`, into a short name and a unit."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+from thermostat.datasets.units import (
+    POWER_OF_TEN,
+    display_unit,
+    exponent_of,
+    is_common_unit,
+    parse_unit,
+    scaled,
+    tidy,
+)
+
+MAX_LENGTH = 200
+
+_TEMPERATURE = re.compile(r"t|temp\.?|temperature|theta|θ", re.IGNORECASE)
+_QUANTITY = re.compile(
+    rf"{_TEMPERATURE.pattern}|p|psat|press(?:ure)?|eta|η|mu|µ|visc(?:osity)?|rho|ρ|density|h\^?e",
+    re.IGNORECASE,
+)
+# pint knows these as units, but in a head they say which measurement is meant.
+_QUALIFIERS = {"water", "h2o", "mercury", "hg", "min", "cal", "at", "alt"}
+_GAUGE = re.compile(r"(?:psi|bar|[kM]?Pa) ?\(?g\)?", re.IGNORECASE)
+# Only these are units when nothing but an underscore or a space sets them off.
+_SUFFIXES = {
+    **{unit.lower(): unit for unit in ("Pa", "kPa", "hPa", "MPa", "bar", "mbar", "atm", "psi")},
+    **{unit.lower(): unit for unit in ("psia", "psig", "barg", "mmHg", "torr", "cP", "cSt")},
+    **{unit.lower(): unit for unit in ("degC", "degF", "°C", "°F", "celsius", "kelvin")},
+    "mpas": "mPa s",
+    "pas": "Pa s",
+    "upas": "µPa s",
+    "kgm3": "kg/m3",
+    "gcm3": "g/cm3",
+    "gml": "g/mL",
+    "jmol": "J/mol",
+    "kjmol": "kJ/mol",
+    "calmol": "cal/mol",
+    "jmolk": "J/mol/K",
+    "cm3mol": "cm3/mol",
+    "m3mol": "m3/mol",
+    "mm2s": "mm2/s",
+    "%": "%",
+    "pct": "%",
+    "percent": "%",
+    **{basis + mark: f"{basis} %" for basis in ("mol", "wt", "mass") for mark in ("%", "pct")},
+}
+_LEADING_FACTOR = re.compile(rf"({POWER_OF_TEN})(?:[ *·×]+|(?=[^\W\d]))(?:x (?=\w))?([^\W\d].*)")
+_TRAILING_FACTOR = re.compile(rf"(.+?)(?: ?[*·×] ?| x ?| (?=10\^))({POWER_OF_TEN})")
+
+
+class Head(NamedTuple):
+    """`stem` is the head without its unit and scale. `doubt` says why the unit cannot be used."""
+
+    name: str
+    stem: str
+    unit: str | None = None
+    note: str | None = None
+    doubt: str | None = None
+
+
+def parse_head(header: str) -> Head:
+    """Read a head.
+
+    >>> parse_head("10^3 η / Pa s")[:3]
+    ('eta', 'η', '10^-3 Pa s')
+    """
+    text = tidy(header[:MAX_LENGTH])
+    stem, unit, divided = _split_unit(text)
+    if leading := _LEADING_FACTOR.fullmatch(stem):
+        return _scaled_head(header, leading[2], unit, exponent_of(leading[1]), sure=True)
+    if trailing := _TRAILING_FACTOR.fullmatch(stem):
+        stem, unit = (trailing[1], unit) if unit else _split_unit(trailing[1])[:2]
+        return _scaled_head(header, stem, unit, exponent_of(trailing[2]), sure=divided)
+    if unit and (after := _TRAILING_FACTOR.fullmatch(unit)):
+        return _scaled_head(header, stem, after[1], exponent_of(after[2]), sure=False)
+    # A head that a formula can use as it stands, such as temp_C, keeps its name.
+    return Head(identifier(text if text.isidentifier() else stem), stem, unit)
+
+
+def is_usual_quantity(stem: str) -> bool:
+    return bool(_QUANTITY.fullmatch(stem) or re.fullmatch(r"[xyw]_?\d?", stem))
+
+
+def identifier(text: str) -> str:
+    """Make a name that a formula can use, spelling Greek letters out."""
+    text = "".join(map(_spell_out, text)).replace("%", " pct ")
+    text = re.sub(r"^([^\W\d]) ?\((\d)\)$", r"\1\2", text)
+    text = re.sub(r"(?<=\d) ?/", " over ", re.sub(r"[\^{}$\\]", "", text))
+    name = "_".join(re.findall(r"\w+", text))[:60]
+    name = "".join(letter for letter in name if ("_" + letter).isidentifier())
+    return name if name.isidentifier() or not name else "_" + name
+
+
+def loose(text: str) -> str:
+    """Return the form in which names are compared when case, spaces and script do not count."""
+    text = unicodedata.normalize("NFKC", text)
+    return re.sub(r"[\s_^]", "", "".join(map(_spell_out, text))).casefold()
+
+
+def _spell_out(letter: str) -> str:
+    if letter.isascii():
+        return letter
+    found = re.fullmatch(
+        r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(letter.replace("µ", "μ"), "")
+    )
+    if found is None:
+        return letter
+    word = found[2].lower().replace("lamda", "lambda")
+    return word if found[1] == "SMALL" else word.capitalize()
+
+
+def _scaled_head(header: str, stem: str, unit: str | None, exponent: int, *, sure: bool) -> Head:
+    name = identifier(stem)
+    strict, other = (scaled(unit or "", sign * exponent) for sign in (-1, 1))
+    if sure:
+        note = f'The head "{header}" is taken to give {name} in units of {display_unit(strict)}.'
+        return Head(name, stem, strict, note)
+    doubt = (
+        f'The head "{header}" may mean units of {strict} or of {other}, as authors use it both '
+        f'ways. Say which with --unit, as in --unit "{name}={strict}".'
+    )
+    return Head(name, stem, None, doubt, doubt)
+
+
+def _split_unit(text: str) -> tuple[str, str | None, bool]:
+    """Return the stem, the unit, and whether the head is the quantity divided by its unit."""
+    if found := re.fullmatch(r"(.+?) ?(/?) ?\[([^\[\]]*)\]", text):
+        return found[1].rstrip(" ,_"), found[3].strip(), bool(found[2])
+    for mark in re.finditer(r"/|\(|, ?| in ", text):
+        stem, rest = text[: mark.start()].strip(" _"), text[mark.end() :].strip()
+        if mark[0] == "(":
+            rest = rest[:-1].strip() if rest.endswith(")") else ""
+        if stem.count("(") == stem.count(")") and _is_unit_of(stem, rest):
+            return stem, rest, mark[0] == "/"
+    # The unit may stand before a qualifier, as in "P (kPa) exp".
+    found = re.fullmatch(r"(.+?) ?[(\[](.+)[)\]] ?([^\W\d][\w .]*)", text)
+    if found and _is_unit_of(found[1], found[2]) and not _TRAILING_FACTOR.fullmatch(text):
+        return f"{found[1]} {found[3]}", found[2], False
+    return *_split_suffix(text), False
+
+
+def _is_unit_of(stem: str, text: str) -> bool:
+    if not stem or not text or text.isdigit() or re.fullmatch(r"[\d.]+|ln|log|log10|lg", stem):
+        return False
+    if re.fullmatch(r"[uU]_?[cr]?|s|sd|sigma|σ|d[A-Z]", stem) and len(text) == 1:
+        return False
+    if after := _TRAILING_FACTOR.fullmatch(text):
+        text = after[1]
+    if text.lower() in _QUALIFIERS:
+        return text == "min" and stem.lower() in ("t", "time")
+    if is_common_unit(text) or _GAUGE.fullmatch(text):
+        return True
+    rare = len(text) > 2 and not re.match(r"exp|calc|obs|lit|meas|pred|fit", text.lower())
+    return rare and bool(_QUANTITY.fullmatch(stem)) and parse_unit(text) is not None
+
+
+def _split_suffix(text: str) -> tuple[str, str | None]:
+    for mark in re.finditer(r"[_ ]+|(?=[°%])", text):
+        stem, rest = text[: mark.start()], text[mark.end() :]
+        if _TEMPERATURE.fullmatch(stem) and rest.upper() in ("K", "C", "F"):
+            # T_c is the critical temperature and T_f the freezing point.
+            return (text, None) if len(stem) == 1 and rest.islower() else (stem, rest.upper())
+        unit = _SUFFIXES.get(re.sub(r"_per_|[_ ./·*^-]", "", rest.lower()))
+        if stem and unit and (unit != "cP" or rest == "cP" or _QUANTITY.fullmatch(stem)):
+            return stem, "mPa" if rest == "mPa" else unit
+    return text, None

@@ -1,0 +1,22 @@
+"""The largest inputs that are read. Each is far above any real table of measurements."""
+
+from thermostat.errors import InputError
+
+FILE_BYTES = 50_000_000
+UNPACKED_BYTES = 250_000_000
+ROWS = 1_000_000
+COLUMNS = 1_000
+CELLS = 10_000_000
+
+
+def check_size(source: str, rows: int, columns: int) -> None:
+    for count, limit, what in [
+        (rows, ROWS, "rows"),
+        (columns, COLUMNS, "columns"),
+        (rows * columns, CELLS, "cells"),
+    ]:
+        if count > limit:
+            raise InputError(
+                f"{source} spans {count:,} {what}, and the limit is {limit:,}. "
+                "Copy the part to be analysed into a file of its own."
+            )

@@ -1,0 +1,154 @@
+"""Turn columns of cells into numbers, settling what a comma and a point mean."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from thermostat.datasets.cells import PLAIN, Number, Stored, is_missing, parse_number
+from thermostat.datasets.column import Column
+from thermostat.errors import InputError
+
+_PLAIN_CHARACTERS = re.compile(r"[-+0-9.eE\n]*")
+_POINT_OR_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}")
+_SENTINELS = (-999, -9999, -99999)
+
+
+class Evidence(NamedTuple):
+    """The decimal mark that a column's cells prove, and its first cell that reads both ways."""
+
+    mark: str | None
+    doubtful: int | None
+
+
+class Marks(NamedTuple):
+    """How to read a column: its decimal mark, and whether the other mark sets off thousands."""
+
+    decimal: str
+    grouped: bool
+
+
+def settle_marks(
+    columns: Sequence[Sequence[str]], rows: Sequence[int], source: str, decimal: str | None
+) -> list[Marks]:
+    """Decide each column's decimal mark, or refuse if a number could be read in two ways."""
+    if decimal:
+        return [Marks(decimal, True)] * len(columns)
+    if not any("," in "".join(cells) for cells in columns):
+        return [Marks(".", True)] * len(columns)
+    evidence = [_weigh(cells) for cells in columns]
+    proved = {mark for mark, _ in evidence if mark}
+    marks = []
+    for cells, (mark, doubtful) in zip(columns, evidence, strict=True):
+        if mark is None and doubtful is not None:
+            mark = "," if "," in cells[doubtful] else "."
+            if proved != {mark} and (mark == "," or proved):
+                readings = [parse_number(cells[doubtful], each) for each in ".,"]
+                first, second = (reading.printed for reading in readings if reading)
+                raise InputError(
+                    f'{source}, row {rows[doubtful]}: "{cells[doubtful]}" could be {first} or '
+                    f"{second}. Give the decimal mark: --decimal . for {first}, or --decimal , "
+                    f"for {second}."
+                )
+        # Among decimal points, a lone 1,234 is as likely a slip as a thousand, so it stays text.
+        marks.append(Marks(mark or ".", mark is not None and _groups_thousands(cells, mark)))
+    return marks
+
+
+def _groups_thousands(cells: Sequence[str], decimal: str) -> bool:
+    """Tell whether a cell such as 1,234.5 or 1,234,567 proves that thousands are set off."""
+    other = "," if decimal == "." else "."
+    return any(
+        (decimal in cell or cell.count(other) > 1) and parse_number(cell, decimal)
+        for cell in cells
+        if other in cell
+    )
+
+
+def _weigh(cells: Sequence[str]) -> Evidence:
+    votes: Counter[str] = Counter()
+    doubtful, words = None, 0
+    for position, cell in enumerate(cells):
+        if isinstance(cell, Stored) or cell.isdigit() or not cell:
+            continue
+        if PLAIN.fullmatch(cell) and not _POINT_OR_THOUSANDS.fullmatch(cell):
+            votes["."] += "." in cell
+            continue
+        point, comma = parse_number(cell, "."), parse_number(cell, ",")
+        if point and comma:
+            if doubtful is None and point.printed != comma.printed:
+                doubtful = position
+        elif point or comma:
+            votes["." if point else ","] += 1
+        else:
+            words += not is_missing(cell)
+        if position > 1000 and (votes.total() > 500 or words > position / 2):
+            break
+    if words > (position + 1) / 2:
+        return Evidence(None, None)
+    return Evidence(votes.most_common(1)[0][0] if votes.total() else None, doubtful)
+
+
+def read_cells(cells: Sequence[str], marks: Marks) -> Column:
+    """Read a column's cells. It is a number column unless words outnumber its numbers."""
+    if marks.decimal == "." and (plain := _read_plain(cells)):
+        return plain
+    parsed = {cell: _parse(cell, marks) for cell in set(cells)}
+    numbers = [Number(str(cell)) if type(cell) is Stored else parsed[cell] for cell in cells]
+    unread = [cell for cell, number in zip(cells, numbers, strict=True) if number is None]
+    words, count = sum(not is_missing(cell) for cell in unread), len(cells) - len(unread)
+    if words > count or (not count and "none" in map(str.lower, unread)):
+        return _read_text(cells, numbers)
+    percent = all(number.percent for number in numbers if number) and count > 0
+    if not percent:
+        numbers = [None if number and number.percent else number for number in numbers]
+    printed = [
+        number.printed if number else "" if is_missing(cell) else cell
+        for cell, number in zip(cells, numbers, strict=True)
+    ]
+    values = np.array([float(number.printed) if number else np.nan for number in numbers])
+    spread = np.array([number.uncertainty if number else np.nan for number in numbers])
+    column = Column("", "", values, np.array(printed, dtype=object), unit="%" if percent else None)
+    return replace(column, uncertainty=spread) if np.isfinite(spread).any() else column
+
+
+def sentinel_note(column: Column) -> list[str]:
+    """Warn of a number that instruments write for a missing value."""
+    found = column.values[np.isin(column.values, _SENTINELS)]
+    if not found.size:
+        return []
+    return [
+        f"{column.name} holds {found[0]:g}, which is read as a number. If it marks a missing "
+        f'value, leave it out with --where "{column.name} != {found[0]:g}".'
+    ]
+
+
+def _parse(cell: str, marks: Marks) -> Number | None:
+    return parse_number(cell, marks.decimal, grouped=marks.grouped)
+
+
+def _read_plain(cells: Sequence[str]) -> Column | None:
+    """The quick way, for a column in which every cell is empty or in Python's own syntax."""
+    if not _PLAIN_CHARACTERS.fullmatch("\n".join(cells)):
+        return None
+    try:
+        values = np.array([float(cell) if cell else np.nan for cell in cells])
+    except ValueError:
+        return None
+    if np.isinf(values).any():
+        return None
+    printed = [cell.removeprefix("+").lower() for cell in cells]
+    return Column("", "", values, np.array(printed, dtype=object))
+
+
+def _read_text(cells: Sequence[str], numbers: Sequence[Number | None]) -> Column:
+    labels = ["" if is_missing(cell, among_text=True) else str(cell) for cell in cells]
+    # Labels stay as written, so only those that need no respelling can also serve as numbers.
+    values = [
+        float(cell) if number and number.printed == cell.lower() else np.nan
+        for cell, number in zip(cells, numbers, strict=True)
+    ]
+    return Column("", "", np.array(values), np.array(labels, dtype=object), numeric=False)
