@@ -139,3 +139,12 @@ def test_redlich_kister_order_is_the_highest_power():
 def test_bad_options_are_refused_by_name(name, options):
     with pytest.raises(ts.InputError, match=next(iter(options))):
         ts.model(name, **options)
+
+
+def test_published_isotherms_give_the_solvents_measured_vapour_pressure(reference):
+    data = ts.read(reference / "thermoml" / "j.fluid.2006.10.021.xml", block=4)
+    fit = ts.fit("margules", data)
+    assert (fit.predicted / data.numbers("P") - 1).abs().mean() < 0.01
+    assert fit.predicted[data.numbers("x1") == 0].tolist() == pytest.approx(
+        [594, 776, 1045], rel=0.02
+    )

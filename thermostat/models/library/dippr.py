@@ -14,7 +14,7 @@ from thermostat.models.library.critical import CRITICAL_TEMPERATURE, TRIAL_RATIO
 from thermostat.models.library.tait import DENSITY_NAMES
 from thermostat.models.library.vapour_pressure import VAPOUR_PRESSURE
 from thermostat.models.registry import builtin
-from thermostat.quantities import PRESSURE, TEMPERATURE, VISCOSITY, Array, Variable
+from thermostat.quantities import TEMPERATURE, VISCOSITY, Array, Variable
 
 _SOURCE = "Daubert and Danner, Physical and Thermodynamic Properties of Pure Chemicals (1989)"
 _HEAT_CAPACITY_AND_CONDUCTIVITY = (
@@ -94,9 +94,7 @@ def dippr101(*, unit: str | None = None) -> Model:
             [*linear_start(terms, ln_or_nan(observed)), 0.0, 2.0],
         ]
 
-    # A bare "P" beside a viscosity is the condition of the measurement, not the property.
-    pressures = [name for name in VAPOUR_PRESSURE.aliases if name not in PRESSURE.aliases]
-    aliases = (*pressures, VISCOSITY.name, *VISCOSITY.aliases, "dynamic visc.")
+    aliases = ("P", *VAPOUR_PRESSURE.aliases, "eta", *VISCOSITY.aliases, "dynamic visc.")
     return from_equation(
         "dippr101",
         "ln(Y) = A + B/T + C*ln(T) + D*T^E",

@@ -103,6 +103,8 @@ def binary_model(equation: Equation, quantity: str, temperature_dependent: bool)
         lambda columns: _bind(_Liquid(equation, columns, temperature_dependent), quantity),
         equation.source,
         scale="linear" if pressure else "ln",
+        # Pressures often span a factor of ten, and absolute errors would ignore the low end.
+        objective="relative" if pressure else None,
     )
 
 
