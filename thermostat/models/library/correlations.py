@@ -1,6 +1,6 @@
 """What the everyday correlations share: checks of their options, and a look at the rows."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -52,7 +52,7 @@ def count_isotherms(temperature: Array | None, most: int) -> int:
     return count_levels(temperature, _ISOTHERM_WIDTH, most)
 
 
-def linear_start(terms: list[Array], target: Array) -> list[float]:
+def linear_start(terms: Sequence[Array], target: Array) -> list[float]:
     """Return the coefficients of `terms` that come nearest to `target`, where it is finite."""
     design = np.column_stack(terms)
     usable = np.isfinite(target) & np.isfinite(design).all(axis=1)

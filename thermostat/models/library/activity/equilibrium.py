@@ -127,7 +127,7 @@ class _Liquid:
     def ln_gamma(self, component: int, theta: Array) -> Array:
         values = unpack(theta)
         if self.temperature_dependent:
-            pair = [values[i] + values[i + 2] / self.columns["T"] for i in (0, 1)]
+            pair: list[Array] = [values[i] + values[i + 2] / self.columns["T"] for i in (0, 1)]
             pair = [np.exp(value) for value in pair] if self.equation.positive else pair
         else:
             pair = values[:2]
