@@ -1,0 +1,106 @@
+"""Audit one set of printed parameters."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from thermostat.auditing.examination import examine
+from thermostat.auditing.printed import Number, parse
+from thermostat.auditing.result import Audit
+from thermostat.auditing.row import Range, read_row
+from thermostat.auditing.spellings import statistic_named
+from thermostat.auditing.subject import measured_options, prepare
+from thermostat.datasets import Dataset, DataSource, read
+from thermostat.datasets.column import Column
+from thermostat.errors import InputError
+from thermostat.fitting import ModelSource, Options
+from thermostat.models.base import Objective
+from thermostat.seeds import Seed
+
+_CALCULATED = "printed_calculated"
+
+
+def audit(
+    model: ModelSource,
+    data: DataSource,
+    params: Mapping[str, Number],
+    claims: Mapping[str, Number] | None = None,
+    *,
+    uncertainties: Mapping[str, Number] | None = None,
+    valid_range: Mapping[str, Range] | None = None,
+    calculated: str | Sequence[Number | None] | None = None,
+    objective: Objective | None = None,
+    sigma: str | float | None = None,
+    fix: Mapping[str, float] | None = None,
+    bounds: Mapping[str, Range] | None = None,
+    observed: str | None = None,
+    where: str | None = None,
+    rng: Seed = None,
+) -> Audit:
+    """Check printed parameters against their data and claimed errors, and explain any mismatch.
+
+    Parameters
+    ----------
+    params
+        The printed values by name. Give them as text to keep their digits, with any uncertainty
+        as in `"642.7 ± 38"`.
+    claims
+        The claimed errors by name, such as `{"aapd": "1.1"}`.
+    uncertainties, valid_range
+        The stated uncertainty of each parameter, and the stated `(low, high)` of each variable in
+        the data's unit.
+    calculated
+        The printed calculated values: a column of the data, or one value for each row.
+    objective, sigma, fix, bounds, observed, where
+        As for `fit`. Without an objective, the parameters may be the best fit by any of the three.
+
+    Examples
+    --------
+    >>> params = {"A": "-3.603", "B": "-642.7", "C": "-32.88"}
+    >>> result = audit("vft", "acetone-viscosity", params, {"aapd": "1.1"})
+    >>> result.verdict
+    'not reproduced'
+    """
+    stated = {} if uncertainties is None else uncertainties
+    row = read_row(params, {} if claims is None else claims, stated, valid_range or {})
+    worked = [str(v) for k, v in (claims or {}).items() if _is_calculated(k)]
+    if worked and calculated is not None:
+        raise InputError("The calculated values are given twice. Give them once.")
+    table = read(data)
+    table = table if where is None or not worked else table.where(where)
+    table, column = _with_calculated(table, worked or calculated)
+    table = table if where is None else table.where(where)
+    kept = tuple(claim for claim in row.claims if claim.statistic != "calculated")
+    options = Options(objective, fix=fix or {}, bounds=bounds or {}, sigma=sigma, observed=observed)
+    resolved, options = measured_options(model, table, options, column)
+    subject = prepare(resolved, table, replace(row, claims=kept, calculated=column), options)
+    options.check_names(resolved, subject.problem.all_names)
+    return examine(subject, rng)
+
+
+def _is_calculated(name: str) -> bool:
+    return statistic_named(name) == ("calculated", False)
+
+
+def _with_calculated(
+    data: Dataset, given: str | Sequence[Number | None] | None
+) -> tuple[Dataset, str | None]:
+    if given is None or isinstance(given, str):
+        return data, None if given is None else data.resolve(given)
+    values = list(np.atleast_1d(np.asarray(given, dtype=object)))
+    if len(values) != len(data):
+        raise InputError(
+            f"There are {len(values)} calculated values and {data.source} has {len(data)} rows. "
+            "Give one for each row."
+        )
+    cells = ["" if pd.isna(v) else parse(v, "A calculated value").text for v in values]
+    return _with_printed_column(data, _CALCULATED, cells), _CALCULATED
+
+
+def _with_printed_column(data: Dataset, name: str, cells: list[str]) -> Dataset:
+    """Add a column of numbers that keeps their printed digits."""
+    values = np.array([float(cell or "nan") for cell in cells])
+    column = Column(name, name, values, np.array(cells, dtype=object))
+    return replace(data, _columns={**data._columns, name: column})

@@ -1,0 +1,73 @@
+"""One row of a table with its data: a unit of work that needs nothing else."""
+
+import hashlib
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from thermostat.auditing.examination import examine
+from thermostat.auditing.result import Audit, Verdict
+from thermostat.auditing.row import Row
+from thermostat.auditing.subject import prepare
+from thermostat.datasets import Dataset
+from thermostat.errors import ThermostatError
+from thermostat.findings import Finding, ranked
+from thermostat.fitting import Options
+from thermostat.models.base import Model
+from thermostat.quantities import Json
+from thermostat.seeds import Seed
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """`row` is the row's number in the table's source, or None for data that have no row.
+
+    A case that cannot be audited has no `printed` row, and its first remark says why. `settings`
+    are the model options that the row sets, and `unused` the table's columns that were not used.
+    """
+
+    group: Json
+    label: str
+    row: int | None
+    model: Model
+    options: Options
+    data: Dataset | None = None
+    printed: Row | None = None
+    remarks: tuple[Finding, ...] = ()
+    settings: Json = field(default_factory=dict)
+    unused: tuple[str, ...] = ()
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Changes with the row, its data, the options and the model's name and equation."""
+        model, earlier = self.model, self.options.fix_from
+        parts: list[object] = [self.group, self.label, self.row, self.printed, self.remarks]
+        parts += [model.name, model.equation, model.constants, self.settings, self.unused]
+        parts += [replace(self.options, fix_from=None), self.options.given]
+        parts += [] if earlier is None else [earlier.response.to_numpy().tolist()]
+        if (data := self.data) is not None:
+            parts += [data.source, data.rows.tolist()]
+            for name in data.names:
+                stated = data.uncertainty(name)
+                parts += [name, data.unit(name), data.labels(name).tolist()]
+                parts += [] if stated is None else [stated.tolist()]
+        return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+
+def run_case(case: Case, rng: Seed = None) -> Audit:
+    """Audit one case. What is wrong with its input becomes a finding, never an error."""
+    remarks, result = case.remarks, None
+    if case.printed is not None and case.data is not None:
+        try:
+            result = examine(prepare(case.model, case.data, case.printed, case.options), rng)
+        except ThermostatError as error:
+            remarks = (not_audited(error), *remarks)
+    if result is None:
+        verdict: Verdict = "not reproduced" if remarks[0].severity == "serious" else "no claim"
+        result = Audit(verdict, remarks[0].message, ())
+    details = {"row": case.row, "options": case.settings, "unused_columns": list(case.unused)}
+    findings = ranked([*result.findings, *remarks])
+    return replace(result, findings=findings, _details={**result._details, **details})
+
+
+def not_audited(error: Exception) -> Finding:
+    return Finding("not-audited", "serious", f"The row cannot be checked. {error}")

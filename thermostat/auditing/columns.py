@@ -1,0 +1,187 @@
+"""What each column of a printed table holds."""
+
+import inspect
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from thermostat.auditing.printed import Printed, parse, parse_with_uncertainty
+from thermostat.auditing.row import Claim, Range, Row, read_claim
+from thermostat.auditing.spellings import range_end, squeezed, statistic_named, uncertain_parameter
+from thermostat.datasets import Dataset, convert
+from thermostat.errors import InputError
+from thermostat.findings import Finding
+from thermostat.fitting import ModelSource, Problem
+from thermostat.fitting import model as builtin_model
+from thermostat.fitting.resolve import is_python_file, split_builtin
+from thermostat.models.base import Model
+from thermostat.models.registry import builtins
+
+
+class Cells:
+    """A table's cells as text, read once, with a record of the columns used."""
+
+    def __init__(self, table: Dataset) -> None:
+        self.table = table
+        self.text = {name: table.labels(name) for name in table.names}
+        self.uncertainty = {name: table.uncertainty(name) for name in table.names}
+        self.used: set[str] = set()
+
+    def place(self, position: int, column: str) -> str:
+        return f'{self.table.place(position)}, column "{column}"'
+
+
+def option_columns(source: ModelSource, model: Model, names: Sequence[str]) -> dict[str, str]:
+    """Map the columns that are named like a built-in model's option or input to that name."""
+    builtin = _builtin(source)
+    known = [variable.name for variable in model.inputs]
+    if builtin is not None:
+        entry = builtins()[builtin[0].lower().replace("_", "-")]
+        known += [o for o in inspect.signature(entry.factory).parameters if o not in entry.tables]
+    elif not isinstance(source, Model):
+        return {}
+    return {name: name for name in names if name in known}
+
+
+def with_options(source: ModelSource, model: Model, given: Mapping[str, Any]) -> Model:
+    """Make the model with one row's options."""
+    builtin = _builtin(source)
+    if not given:
+        return model
+    if builtin is None:
+        return replace(model, constants={**model.constants, **given})
+    return builtin_model(builtin[0], **{**builtin[1], **given})
+
+
+def row_options(cells: Cells, position: int, columns: Mapping[str, str], model: Model) -> dict:
+    """Read one row's options, with inputs in the model's units."""
+    inputs, options = {variable.name: variable for variable in model.inputs}, {}
+    for column, option in columns.items():
+        text, variable = cells.text[column][position], inputs.get(option)
+        if not text:
+            continue
+        value: Any = {"true": True, "false": False}.get(text.lower(), text)
+        if cells.table.is_numeric(column) and not (variable and variable.text):
+            value = parse(text, cells.place(position, column)).value
+            unit = cells.table.unit(column)
+            if variable and variable.unit and unit:
+                value = float(convert(value, unit, variable.unit))
+            value = int(value) if value.is_integer() else value
+        options[option] = value
+    return options
+
+
+def _builtin(source: ModelSource) -> tuple[str, dict[str, Any]] | None:
+    return split_builtin(source) if isinstance(source, str) and not is_python_file(source) else None
+
+
+@dataclass
+class Roles:
+    """The columns of parameters, uncertainties, claims and ranges, for one set of parameters.
+
+    Each comes with the factor, or for a range the unit, that brings it to the unit in use.
+    """
+
+    params: dict[str, tuple[str, float]] = field(default_factory=dict)
+    uncertainties: dict[str, str] = field(default_factory=dict)
+    claims: dict[str, tuple[str, float]] = field(default_factory=dict)
+    ranges: dict[str, tuple[str, int]] = field(default_factory=dict)
+
+    @property
+    def columns(self) -> set[str]:
+        own = [column for column, _ in self.params.values()]
+        return {*own, *self.uncertainties.values(), *self.claims, *self.ranges}
+
+
+def assign(
+    table: Dataset, spare: Sequence[str], problem: Problem, named: Mapping[str, str]
+) -> Roles:
+    """Give each of the `spare` columns its role. `named` maps columns to the user's claim names."""
+    roles, data = Roles(), problem.data
+    exact = set(problem.all_names)
+    for parameter in problem.parameters:
+        alike = [c for c in spare if c not in exact and squeezed(c) == squeezed(parameter.name)]
+        found = [parameter.name] if parameter.name in spare else alike
+        found = [column for column in found if column not in named and column not in roles.columns]
+        if len(found) == 1:
+            roles.params[parameter.name] = (found[0], _factor(table, found[0], parameter.unit))
+    variables = {name: name for name in problem.conditions}
+    variables |= {name: source.column for name, source in problem.sources.items()}
+    for column in [column for column in spare if column not in roles.columns]:
+        spellings = (table.header(column), column)
+        owner = next(filter(None, (uncertain_parameter(s, roles.params) for s in spellings)), None)
+        mark = "%" if table.unit(column) == "%" else ""
+        claim = next((s for s in (named.get(column), *spellings) if s and statistic_named(s)), None)
+        if owner and column not in named:
+            roles.uncertainties[owner] = column
+        elif claim:
+            unit = data.unit(problem.binding.output.column)
+            roles.claims[column] = (claim + mark, 1.0 if mark else _factor(table, column, unit))
+        elif end := range_end(column, variables):
+            roles.ranges[column] = (variables[end[0]], end[1])
+    return roles
+
+
+def read_table_row(
+    cells: Cells, position: int, roles: Roles, problem: Problem
+) -> tuple[Row, list[Finding]]:
+    """Read one row. A bad parameter is an error; any other bad cell is reported and passed over."""
+    params, stated, claims, remarks = {}, {}, [], []
+    for name, (column, factor) in roles.params.items():
+        text, place = cells.text[column][position], cells.place(position, column)
+        if not text and name in problem.names:
+            raise InputError(f"{place} is empty, and {problem.model.name} needs {name}.")
+        if text:
+            number, size = parse_with_uncertainty(text, place)
+            params[name] = replace(number, factor=factor)
+            beside = cells.uncertainty[column]
+            if size is None and beside is not None and np.isfinite(beside[position]):
+                size = Printed(f"{beside[position]:.6g}")
+            if size is not None:
+                stated[name] = replace(size, factor=factor)
+    ranges: dict[str, list[float | None]] = {}
+    owners = {column: name for name, column in roles.uncertainties.items()}
+    for column in [*owners, *roles.claims, *roles.ranges]:
+        text = cells.text[column][position]
+        if not text:
+            continue
+        try:
+            if column in roles.claims:
+                claims.append(_claim(text, *roles.claims[column]))
+            elif column in roles.ranges:
+                variable, end = roles.ranges[column]
+                value = _in_unit(parse(text, "The range").value, cells, column, problem, variable)
+                ranges.setdefault(variable, [None, None])[end] = value
+            elif owners[column] in params:
+                factor = params[owners[column]].factor
+                stated[owners[column]] = replace(parse(text, "The uncertainty"), factor=factor)
+        except InputError as error:
+            message = f"{cells.place(position, column)} is not checked. {error}"
+            remarks.append(Finding("unreadable-cell", "warning", message))
+    valid: dict[str, Range] = {name: (low, high) for name, (low, high) in ranges.items()}
+    return Row(params, tuple(claims), stated, valid), remarks
+
+
+def _claim(text: str, name: str, factor: float) -> Claim:
+    claim = read_claim(name, text)
+    scale = factor**2 if claim.statistic == "sse" else factor
+    return replace(claim, number=replace(claim.number, factor=scale))
+
+
+def _in_unit(value: float, cells: Cells, column: str, problem: Problem, variable: str) -> float:
+    given, wanted = cells.table.unit(column), problem.data.unit(variable)
+    return float(convert(value, given, wanted)) if given and wanted else value
+
+
+def _factor(table: Dataset, column: str, wanted: str | None) -> float:
+    """Return the size of the column's unit in `wanted`, or else any power of ten in its head."""
+    given = table.unit(column)
+    for unit in (wanted, "") if given and given != wanted else ():
+        try:
+            if given and unit is not None:
+                return float(f"{convert(1.0, given, unit) - convert(0.0, given, unit):.12g}")
+        except InputError:
+            continue
+    return 1.0

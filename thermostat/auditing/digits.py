@@ -1,0 +1,114 @@
+"""Whether the printed digits and uncertainties are those that the data call for."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from thermostat.auditing.printed import magnitude, to_digits
+from thermostat.auditing.subject import Subject, shown
+from thermostat.auditing.words import listed
+from thermostat.findings import Finding
+from thermostat.fitting import Fit
+from thermostat.fitting.bands import student_t
+
+# Rounding may add this share to the sum of squares, which is 1 % to the RMS error.
+_ALLOWED = 0.02
+_MOST_DIGITS = 15
+# Rounding that raises the RMS error by this factor is worth a warning.
+_HARMFUL = 1.2
+_SURPLUS = 3
+
+
+def digits_needed(fit: Fit, least_cost: float = 0.0) -> dict[str, int]:
+    """Return the significant digits of each fitted parameter that keep the RMS error within 1 %.
+
+    Parameters are rounded one by one, so the others cannot make up for each as they do in its
+    standard error. Correlated parameters thus need more digits than the data fix.
+    """
+    problem = fit.problem
+    slopes = np.linalg.norm(np.nan_to_num(problem.jacobian(fit.theta), posinf=0, neginf=0), axis=1)
+    cost = max(fit.sse, least_cost, 1e4 * problem.rounding)
+    budget = np.sqrt(3 * _ALLOWED * cost / max(len(slopes), 1))
+    return {
+        name: int(np.clip(magnitude(value) - magnitude(2 * budget / slope) + 1, 1, _MOST_DIGITS))
+        if slope > 1e-150
+        else 1
+        for name, value, slope in zip(problem.names, fit.theta, slopes, strict=True)
+    }
+
+
+def digits_fixed(fit: Fit) -> dict[str, int]:
+    """Return the digits of each fitted parameter that lie above its standard error."""
+    counts = {}
+    for name in fit.problem.names:
+        value, stderr = fit.params[name], fit.stderr[name]
+        count = magnitude(value) - magnitude(stderr) if stderr > 0 else _MOST_DIGITS
+        counts[name] = 0 if np.isnan(stderr) else int(np.clip(count, 0, _MOST_DIGITS))
+    return counts
+
+
+def digit_findings(subject: Subject, needed: dict[str, int]) -> Iterator[Finding]:
+    """Judge the digits of a row whose values are otherwise those of a good fit."""
+    refit, optimum, reading = subject.refit, subject.optimum, subject.reading
+    assert refit is not None and optimum is not None
+    printed, problem = subject.row.params, subject.problem
+    short = [name for name in needed if printed[name].digits < needed[name]]
+    as_printed = optimum.ratio(float(reading.cost(problem, reading.values)))
+    if short and as_printed > _HARMFUL * optimum.ratio(reading.least_cost(problem)):
+        unrounded = reading.binding.measured(reading.best(problem))
+        errors = [subject.error_text(subject.error(p)) for p in (reading.predicted, unrounded)]
+        wants = [f"{name} needs {needed[name]} and has {printed[name].digits}" for name in short]
+        values = [f"{name} = {to_digits(refit.params[name], needed[name])}" for name in needed]
+        yield Finding(
+            "too-few-digits",
+            "warning",
+            f"The parameters have too few significant digits: as printed they give an "
+            f"{subject.error_name} of {errors[0]}, where unrounded values give {errors[1]}. "
+            f"{'; '.join(wants)}. With enough digits the refit is {', '.join(values)}.",
+            short[0],
+        )
+    fixed = digits_fixed(refit)
+    long = [
+        name
+        for name in needed
+        if printed[name].digits >= fixed[name] + _SURPLUS + (fixed[name] > 0)
+        and (printed[name].digits > needed[name] + 1 or not fixed[name])
+        and refit.stderr[name] > 0
+    ]
+    if long:
+        facts = [
+            f"{name} has {printed[name].digits} digits and a standard error of "
+            f"{shown(refit.stderr[name] / printed[name].factor, 2)}"
+            for name in long
+        ]
+        counts = listed([str(needed[name]) for name in long])
+        yield Finding(
+            "too-many-digits",
+            "note",
+            f"More digits are printed than the data fix: {'; '.join(facts)}. Reproducing the curve "
+            f"takes {counts}.",
+            long[0],
+        )
+
+
+def uncertainty_findings(subject: Subject) -> Iterator[Finding]:
+    """A stated ± may be one standard error or a 95 % interval, so either is accepted."""
+    refit = subject.refit
+    assert refit is not None
+    for name, stated in subject.row.uncertainties.items():
+        if name not in refit.problem.names or refit.exact:
+            continue
+        stderr, size = refit.stderr[name], abs(stated.value)
+        wide = student_t(0.95, refit.noise_dof) * stderr
+        opening = f"The stated uncertainty of {name} is {stated.text}"
+        ours = (
+            f"{opening}; the refit gives a standard error of {shown(stderr / stated.factor, 2)} "
+            f"and a 95 % interval of ± {shown(wide / stated.factor, 2)}."
+        )
+        if np.isnan(stderr):
+            message = f"{opening}, but these data do not determine {name}."
+            yield Finding("uncertainty-understated", "warning", message, name)
+        elif size + stated.half < stderr / 2:
+            yield Finding("uncertainty-understated", "warning", ours, name)
+        elif size - stated.half > 2 * wide:
+            yield Finding("uncertainty-overstated", "note", ours, name)

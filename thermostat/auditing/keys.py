@@ -1,0 +1,86 @@
+"""Match the rows of a printed table to groups of the data."""
+
+from collections.abc import Collection, Hashable, Sequence
+from dataclasses import dataclass
+
+from thermostat.auditing.spellings import squeezed
+from thermostat.datasets import Dataset, convert
+from thermostat.errors import InputError
+from thermostat.quantities import Json
+
+Key = tuple[Hashable, ...]
+
+_REMARKS = ("ref", "reference", "source", "note", "notes", "comment", "remark", "remarks", "no", "")
+
+
+@dataclass(frozen=True)
+class Matching:
+    """`columns` maps key columns of the data to the table's; `keys` has one key for each row."""
+
+    columns: dict[str, str]
+    groups: dict[Key, tuple[Json, Dataset]]
+    keys: list[Key]
+
+
+def match_rows(
+    data: Dataset, table: Dataset, by: Sequence[str], taken: Collection[str]
+) -> Matching:
+    """Match by the columns `by`, or else by shared ones; `taken` are the table's other columns."""
+    if by:
+        columns = {data.resolve(name): table.resolve(name) for name in by}
+    else:
+        columns = _shared(data, table, taken)
+    own = [_keys(data, name, data, name) for name in columns]
+    members: dict[Key, list[int]] = {}
+    for position, key in enumerate(_joined(own, len(data))):
+        members.setdefault(key, []).append(position)
+    groups = {}
+    for key, positions in members.items():
+        # Spellings that differ in case or spaces are one group, under the first of them.
+        ((names, part), *others) = data.take(positions).groups(list(columns))
+        groups[key] = (names, data.take(positions) if others else part)
+    printed = [_keys(table, column, data, name) for name, column in columns.items()]
+    return Matching(columns, groups, _joined(printed, len(table)))
+
+
+def _shared(data: Dataset, table: Dataset, taken: Collection[str]) -> dict[str, str]:
+    """Pick the shared columns that tell more rows apart, names before numbers."""
+    pairs = [(data.find(column), column) for column in table.names if column not in taken]
+    shared = [(name, column) for name, column in pairs if name and squeezed(name) not in _REMARKS]
+    chosen: dict[str, str] = {}
+    kept: tuple[list, list] = ([], [])
+    counts = (1, 1)
+    for name, column in sorted(shared, key=lambda pair: data.is_numeric(pair[0])):
+        more = (
+            [*kept[0], _keys(data, name, data, name)],
+            [*kept[1], _keys(table, column, data, name)],
+        )
+        finer = (len(set(_joined(more[0], len(data)))), len(set(_joined(more[1], len(table)))))
+        if finer != counts or (not chosen and not data.is_numeric(name)):
+            chosen[name], kept, counts = column, more, finer
+    return chosen
+
+
+def _joined(columns: list[list[Hashable]], length: int) -> list[Key]:
+    return list(zip(*columns, strict=True)) if columns else [()] * length
+
+
+def _keys(source: Dataset, column: str, data: Dataset, name: str) -> list[Hashable]:
+    """Return each cell in a form that ignores case, spaces and units."""
+    given, wanted = source.unit(column), data.unit(name)
+    zero, one = 0.0, 1.0
+    if given and wanted and given != wanted:
+        try:
+            zero, one = (float(convert(value, given, wanted)) for value in (0.0, 1.0))
+        except InputError as error:
+            raise InputError(f'{source.source}, column "{column}": {error}') from None
+
+    def key(cell: str) -> Hashable:
+        try:
+            return f"{float(cell) * (one - zero) + zero:.9g}"
+        except ValueError:
+            return "".join(cell.casefold().replace("–", "-").split())
+
+    cells = source.labels(column).tolist()
+    known = {cell: key(cell) for cell in set(cells)}
+    return [known[cell] for cell in cells]

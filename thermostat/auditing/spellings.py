@@ -1,0 +1,69 @@
+"""The usual names of claimed errors, stated uncertainties and valid ranges."""
+
+import re
+from collections.abc import Iterable
+
+_SPELLINGS = {
+    "aapd": "aapd aard ard mape apd aarde mard mrd aare mare are mapd aape "
+    "averageabsolutepercentdeviation averageabsoluterelativedeviation averagerelativedeviation "
+    "meanabsolutepercentageerror meanrelativedeviation avgpcterror",
+    "aad": "aad mad mae aae averageabsolutedeviation meanabsolutedeviation meanabsoluteerror "
+    "averagedeviation meandeviation avgdev avgerror averageerror",
+    "rmsd": "rmsd rmse rms rmserror rmsdeviation rootmeansquaredeviation rootmeansquareerror",
+    "std_error": "stderror stderr standarderror standarddeviation stddev stdev std sd se see "
+    "sigma σ standarderrorofestimate standardpcterr",
+    "sse": "sse ssr rss ssq fmin fobj of objective objectivefunction sumofsquares "
+    "residualsumofsquares chi2 χ2",
+    "bias": "bias mbe meanbias meanerror meansigneddeviation",
+    "max_deviation": "max maxdev maxdeviation maximumdeviation maxerror maxerr maximumerror "
+    "maxapd maxard maxad maxrd maxabsdev δmax devmax largestdeviation",
+    "max_positive": "maxpositive mxppd maxpositivedeviation",
+    "max_negative": "maxnegative mxnpd maxnegativedeviation",
+    "r_squared": "r2 rsquared rsquare rsq coefficientofdetermination",
+    "points": "n np npts npoints ndata ndp nexp points datapoints numberofpoints noofpoints "
+    "numberofdatapoints",
+    "calculated": "calculated calc calculatedvalue",
+}
+_STATISTIC = {word: name for name, words in _SPELLINGS.items() for word in words.split()}
+_PERCENT = re.compile(r"%|per ?cent|pct|^100(?=\D)")
+_RELATIVE = ("maxapd", "maxard", "maxrd", "mxppd", "mxnpd")
+_UNCERTAIN = "u s sd se σ sigma std stderr err error unc uncertainty δ delta ±"
+_ENDS = (("min", "low", "lower", "lo", "from"), ("max", "high", "upper", "hi", "to"))
+
+
+def squeezed(text: object) -> str:
+    """Drop letter case, spaces and punctuation, which tables vary freely."""
+    return re.sub(r"[\s_.,;:^()\[\]{}/*·-]", "", str(text).casefold()).replace("²", "2")
+
+
+def statistic_named(name: str) -> tuple[str, bool] | None:
+    """Return the statistic that `name` spells, and whether it is marked as a percentage."""
+    whole = squeezed(name)
+    bare = _PERCENT.sub("", whole)
+    statistic = _STATISTIC.get(whole) or _STATISTIC.get(bare)
+    if statistic is None:
+        return None
+    percent = bare != whole or bare in _RELATIVE
+    return ("aapd" if statistic == "aad" and percent else statistic), percent
+
+
+def uncertain_parameter(name: str, parameters: Iterable[str]) -> str | None:
+    """Return the parameter whose uncertainty a column such as `u(A)` or `A_err` holds."""
+    marks = {*_UNCERTAIN.split(), "stddev"}
+    for parameter in sorted(parameters, key=len, reverse=True):
+        before, found, after = name.rpartition(parameter)
+        if found and squeezed(before) in marks and not squeezed(after):
+            return parameter
+        if name.startswith(parameter) and squeezed(name[len(parameter) :]) in marks:
+            return parameter
+    return None
+
+
+def range_end(name: str, variables: Iterable[str]) -> tuple[str, int] | None:
+    """Return the variable and the end (0 or 1) that a column such as `T_max` gives."""
+    for variable in variables:
+        for end, words in enumerate(_ENDS):
+            own = squeezed(variable)
+            if squeezed(name) in [form for word in words for form in (own + word, word + own)]:
+                return variable, end
+    return None

@@ -1,0 +1,170 @@
+"""Turn a printed table and its data into independent cases."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from thermostat.auditing.between_rows import compare_rows
+from thermostat.auditing.case import Case, not_audited
+from thermostat.auditing.columns import (
+    Cells,
+    Roles,
+    assign,
+    option_columns,
+    read_table_row,
+    row_options,
+    with_options,
+)
+from thermostat.auditing.keys import match_rows
+from thermostat.auditing.printed import Number
+from thermostat.auditing.row import read_claim
+from thermostat.auditing.spellings import statistic_named
+from thermostat.auditing.subject import Subject, measured_options, tie
+from thermostat.datasets import Dataset
+from thermostat.errors import InputError, ThermostatError
+from thermostat.findings import Finding
+from thermostat.fitting import ModelSource, Options, Problem, set_up
+from thermostat.quantities import Json
+
+
+def plan(
+    model: ModelSource,
+    data: Dataset,
+    table: Dataset,
+    options: Options | None = None,
+    *,
+    by: str | Sequence[str] = (),
+    claims: Mapping[str, Number] | None = None,
+    calculated: str | None = None,
+) -> list[Case]:
+    """Return a case for each row of `table`, then one for each group of `data` that has no row.
+
+    `by` names the columns that match rows to data; without it, shared columns do. `claims` maps a
+    statistic to the table's column for it, or to one value claimed for every row. `calculated`
+    is the data's column of printed calculated values. Give a built-in model as text if columns of
+    the table set its options. A fault common to all rows is an error.
+    """
+    if not len(table):
+        raise InputError(f"{table.source} has no rows of parameters. Add them.")
+    keys = [by] if isinstance(by, str) else list(by or ())
+    planner = _Planner(model, data, table, options or Options(), keys, claims or {}, calculated)
+    pairs = [planner.case(position) for position in range(len(table))]
+    cases, subjects = [case for case, _ in pairs], [subject for _, subject in pairs]
+    planner.require_progress(subjects)
+    cases = compare_rows(_told_apart(cases), subjects, planner.matching.keys)
+    unused = tuple(name for name in table.names if name not in planner.cells.used)
+    return [replace(case, unused=unused) for case in [*cases, *planner.cases_without_rows()]]
+
+
+class _Planner:
+    def __init__(
+        self,
+        source: ModelSource,
+        data: Dataset,
+        table: Dataset,
+        options: Options,
+        by: list[str],
+        claims: Mapping[str, Number],
+        calculated: str | None,
+    ) -> None:
+        self.source, self.data, self.table, self.cells = source, data, table, Cells(table)
+        self.calculated = None if calculated is None else data.resolve(calculated)
+        self.model, self.options = measured_options(source, data, options, self.calculated)
+        self.named = {
+            table.resolve(str(c)): name for name, c in claims.items() if _is_column(table, c)
+        }
+        self.common = [read_claim(n, c) for n, c in claims.items() if not _is_column(table, c)]
+        for name in self.named.values():
+            read_claim(name, 1)
+        taken = [c for c in table.names if c in self.named or self._is_never_a_key(c)]
+        self.matching = match_rows(data, table, by, taken)
+        spare = [name for name in table.names if name not in self.matching.columns.values()]
+        unmatched = [name for name in spare if name not in data.names and name not in self.named]
+        self.settings = option_columns(source, self.model, unmatched)
+        self.spare = [name for name in spare if name not in self.settings]
+        self.cells.used |= set(table.names) - set(self.spare)
+        self.roles: dict[tuple[str, ...], Roles] = {}
+        self.errors: list[ThermostatError] = []
+
+    def case(self, position: int) -> tuple[Case, Subject | None]:
+        matching, number = self.matching, int(self.table.rows[position])
+        printed = {name: self.cells.text[c][position] for name, c in matching.columns.items()}
+        group, data = matching.groups.get(matching.keys[position], (printed, None))
+        case = Case(group, _label(group) or f"row {number}", number, self.model, self.options, data)
+        if data is None:
+            message = (
+                f"No data match this row ({_label(group) or 'no name'}), so it is not checked."
+            )
+            return replace(case, remarks=(Finding("no-data", "warning", message),)), None
+        try:
+            settings = row_options(self.cells, position, self.settings, self.model)
+            label = _label({**group, **settings}) or case.label
+            case = replace(case, label=label, settings=settings)
+            model = with_options(self.source, self.model, settings)
+            problem = set_up(model, data, self.options)
+            row, remarks = read_table_row(self.cells, position, self._roles(problem), problem)
+            row = replace(row, claims=(*row.claims, *self.common), calculated=self.calculated)
+            subject = tie(problem, data, row)
+        except ThermostatError as error:
+            self.errors.append(error)
+            return replace(case, remarks=(not_audited(error),)), None
+        return replace(case, model=model, printed=row, remarks=tuple(remarks)), subject
+
+    def cases_without_rows(self) -> list[Case]:
+        printed = set(self.matching.keys)
+        remark = Finding("no-row", "note", "The table has no row for these data.")
+        return [
+            Case(group, _label(group), None, self.model, self.options, remarks=(remark,))
+            for key, (group, _) in self.matching.groups.items()
+            if key not in printed
+        ]
+
+    def require_progress(self, subjects: list[Subject | None]) -> None:
+        """Refuse a table of which not one row can be checked: the fault is then in the request."""
+        if any(subjects):
+            return
+        if self.errors:
+            raise self.errors[0]
+        raise InputError(
+            f"No row of {self.table.source} matches any data of {self.data.source} by "
+            f"{', '.join(self.matching.columns)}. Spell them alike, or name others with --by."
+        )
+
+    def _roles(self, problem: Problem) -> Roles:
+        key = (*problem.all_names, *problem.conditions)
+        if key not in self.roles:
+            self.roles[key] = assign(self.table, self.spare, problem, self.named)
+            self.cells.used |= self.roles[key].columns
+        return self.roles[key]
+
+    def _is_never_a_key(self, column: str) -> bool:
+        """A claim, the measured quantity, or a number that is the data's only by letter case."""
+        name = self.data.find(column)
+        if name is None or not self.table.is_numeric(column):
+            return False
+        inputs = [n for variable in self.model.inputs for n in (variable.name, *variable.aliases)]
+        if name in map(self.data.find, inputs):
+            return name != column and len(column) == 1 and column not in inputs
+        measured = self.options.observed or self.model.output.name
+        claim = statistic_named(column) is not None
+        return claim or name in (self.data.find(measured), self.calculated) or name != column
+
+
+def _is_column(table: Dataset, given: Number) -> bool:
+    return isinstance(given, str) and (given in table or given.strip()[:1].isalpha())
+
+
+def _label(group: Json) -> str:
+    return ", ".join(
+        value if isinstance(value, str) else f"{name} = {value}"
+        for name, value in group.items()
+        if value not in (None, "")
+    )
+
+
+def _told_apart(cases: list[Case]) -> list[Case]:
+    counts = Counter(case.label for case in cases)
+    return [
+        replace(case, label=f"{case.label} (row {case.row})") if counts[case.label] > 1 else case
+        for case in cases
+    ]

@@ -1,0 +1,90 @@
+"""Sentences about claims, for a referee's letter."""
+
+from collections.abc import Iterator, Sequence
+
+from thermostat.auditing.reproduction import Check
+from thermostat.auditing.statistics import LABELS
+from thermostat.auditing.subject import shown
+from thermostat.findings import Finding
+
+
+def listed(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def sentence(clause: str) -> str:
+    return f"{clause[0].upper()}{clause[1:]}."
+
+
+def comparison(check: Check) -> str:
+    """Put a claim beside what the printed parameters give, as a clause."""
+    if check.claim.statistic == "calculated":
+        return check.detail
+    label, printed = LABELS[check.claim.statistic], check.claim.number.text
+    if check.claim.statistic == "points":
+        return f"the row counts {printed} points and the data have {check.recomputed:.0f}"
+    ours = _figure(check, check.recomputed)
+    return f"the claimed {label} is {printed}{_sign(check)} and the parameters give {ours}"
+
+
+def grounds(check: Check) -> str:
+    """Say what a match rests on, as a clause."""
+    rests = {
+        "rounding": f", and rounding allows {_span(check)}",
+        "close": ", which is near enough",
+    }.get(check.basis, "")
+    if check.definition is not None and not check.usual:
+        rests += f" ({check.definition.text})"
+    return comparison(check) + rests
+
+
+def claim_findings(checks: Sequence[Check]) -> Iterator[Finding]:
+    for check in checks:
+        meaning = f" It is taken as {check.definition.text}." if check.definition else ""
+        if check.claim.statistic == "points":
+            if not check.reproduced:
+                cause = "The claims may rest on other data than these."
+                yield Finding("point-count", "warning", f"{sentence(comparison(check))} {cause}")
+        elif check.basis == "too few digits":
+            message = (
+                f"{sentence(comparison(check))} Their rounding allows {_span(check)}, "
+                "so the printed digits neither confirm the claim nor refute it."
+            )
+            yield Finding("cannot-be-checked", "warning", message)
+        elif not check.reproduced:
+            allowed = f" Rounding allows {_span(check)}." if _has_span(check) else ""
+            if check.definition and check.detail:
+                meaning += f" It would match as {check.detail}, but that may well be chance."
+            message = sentence(comparison(check)) + allowed + meaning
+            yield Finding("not-reproduced", "serious", message)
+        elif check.definition is not None and not check.usual:
+            label = LABELS[check.claim.statistic]
+            message = f"The claimed {label} is reproduced if taken as {check.definition.text}."
+            yield Finding("definition", "note", message)
+        if check.basis == "rounding":
+            message = (
+                f"{sentence(comparison(check))} The gap lies within the rounding of the printed "
+                f"numbers, which allows {_span(check)}."
+            )
+            yield Finding("within-rounding", "note", message)
+
+
+def _has_span(check: Check) -> bool:
+    return _figure(check, check.low) != _figure(check, check.high)
+
+
+def _span(check: Check) -> str:
+    return f"{_figure(check, check.low)} to {_figure(check, check.high)}"
+
+
+def _figure(check: Check, value: float) -> str:
+    if value != value or abs(value) == float("inf"):
+        return "no finite value"
+    number = check.claim.number
+    return shown(value / number.factor, min(max(number.digits + 1, 3), 7)) + _sign(check)
+
+
+def _sign(check: Check) -> str:
+    definition = check.definition
+    share = definition and definition.percent and definition.residual != "absolute"
+    return " %" if share and check.claim.statistic != "sse" else ""
