@@ -1,0 +1,28 @@
+"""The columns and parameters that the polymer-solution models share."""
+
+import math
+
+from thermostat.models.base import Parameter
+from thermostat.quantities import Variable
+
+POSITIVE = (0.0, math.inf)
+THESIS = "Misovich, PhD thesis, Michigan State University (1988)"
+
+WEIGHT_FRACTION = Variable(
+    "w1",
+    "",
+    "weight fraction of solvent",
+    ("w", "w_1", "weight fraction", "mass fraction"),
+    (0.0, 1.0),
+)
+DENSITIES = (
+    Variable("rho1", "g/cm^3", "density of the solvent", ("solvent density",), POSITIVE),
+    Variable("rho2", "g/cm^3", "density of the polymer", ("polymer density",), POSITIVE),
+)
+COMPOUNDS = (
+    Variable("solvent", None, "name of the solvent", ("component1",), text=True),
+    Variable("polymer", None, "name of the polymer", ("component2",), text=True),
+)
+OMEGA_INF = Parameter(
+    "Omega_inf", "", "weight-fraction activity coefficient at infinite dilution", lower=0.0
+)
