@@ -27,6 +27,7 @@ FORMS = {
         name: CSV.encode(name)
         for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252", "mac-roman", "cp850")
     },
+    "a stray byte": "Müller\n".encode("cp1252") + CSV.encode(),
     "tabs": CSV.replace(",", "\t"),
     "padding tabs": HEAD.replace(",", "\t") + BODY.replace(",", "\t\t"),
     "semicolons": CSV.replace(",", ";"),

@@ -45,7 +45,9 @@ def test_one_column_of_decimal_commas(read_text):
 
 
 @pytest.mark.parametrize("head", ["T,eta\n", ""])
-@pytest.mark.parametrize("bad", ["29O,0.6", "290,0.3l2", "29O,O.6", "abc,0.6", "290,frozen"])
+@pytest.mark.parametrize(
+    "bad", ["29O,0.6", "290,0.3l2", "29O,O.6", "abc,0.6", "about 290,0.6", "290,frozen"]
+)
 @pytest.mark.parametrize("first", [True, False])
 def test_a_bad_first_or_last_row_is_neither_title_nor_footnote(read_text, head, bad, first):
     data = read_text(head + (f"{bad}\n{BODY}" if first else f"{BODY}{bad}\n"))
@@ -81,6 +83,48 @@ def test_text_that_is_left_out_is_listed(read_text):
     data = read_text("T,eta\n300,0.5\n#305,0.45\nSecond run\n310,0.4\n* at 1 bar\n")
     assert sorted(row.place[-5:] for row in data.skipped) == ["row 3", "row 4", "row 6"]
     assert data.rows.tolist() == [2, 5]
+
+
+def test_a_total_below_labelled_rows_is_not_data(read_text):
+    data = read_text("system,HE\na,1\nb,2\nTotal,3\n")
+    assert (data.numbers("HE").tolist(), len(data.skipped)) == ([1, 2], 1)
+
+
+@pytest.mark.parametrize("delimiter", ", ")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x1,HE\nT = 298.15 K\n0.1,5\n0.2,6\nT = 308.15 K\n0.1,7\n",
+        "T = 298.15 K\nx1,HE\n0.1,5\n0.2,6\n\nT = 308.15 K\nx1,HE\n0.1,7\n",
+        "x1,HE\n# T/K = 298.15\n0.1,5\n0.2,6\n# T/K = 308.15\n0.1,7\n",
+    ],
+)
+def test_labels_between_rows_become_a_column(read_text, text, delimiter):
+    data = read_text(text.replace(",", delimiter))
+    assert (data.numbers("T").tolist(), data.unit("T")) == ([298.15, 298.15, 308.15], "K")
+    assert data.numbers("HE").tolist() == [5, 6, 7]
+
+
+def test_labels_that_look_alike_are_one_group(read_text):
+    data = read_text("system,y\né + b,1\ne\u0301\xa0+  b,2\n")
+    assert len(data.groups(["system"])) == 1
+
+
+def test_a_head_that_spans_columns(read_text):
+    text = f"T/K,x1,\n,0.2,0.4\n{WIDE}"
+    with pytest.raises(InputError, match="--wide"):
+        read_text(text)
+    assert read_text(text, wide="x1").frame.loc[0].to_dict() == {"T": 300, "x1": 0.2, "value": 1.1}
+
+
+def test_labels_that_begin_with_a_hash(read_text):
+    assert read_text("run,T\n#1,300\n#2,310\n").labels("run").tolist() == ["#1", "#2"]
+    assert read_text('run,T\n"#1",300\nb,310\n').labels("run").tolist() == ["#1", "b"]
+
+
+def test_a_bad_head_in_a_wide_table(read_text):
+    with pytest.raises(InputError, match='"O2" of column 3'):
+        read_text("T/K \\ x1,0.1,O2,0.3,0.4\n300,1,2,3,4\n")
 
 
 def test_a_second_table_is_refused(read_text):

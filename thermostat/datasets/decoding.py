@@ -14,7 +14,7 @@ _MARKS = [
     (codecs.BOM_UTF8, "utf-8"),
 ]
 _UNIT_SIGNS = set("°µ·²³±×\xa0")
-_CONTROL = re.compile("[\x00-\x08\x0e-\x1f\ud800-\udfff]")
+_CONTROL = re.compile("^%PDF|[\x00-\x08\x0e-\x1f\ud800-\udfff]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
 
 
@@ -22,6 +22,9 @@ def decode(content: bytes, source: str, encoding: str | None) -> tuple[str, str,
     """Return the text, its encoding, and a note if the encoding had to be inferred."""
     notes = []
     encoding = encoding or _evident(content)
+    if encoding is None and (mended := _mend_stray_bytes(content)):
+        content, encoding = mended, "utf-8"
+        notes.append("The file is UTF-8 but for a few bytes, which were read as cp1252.")
     if encoding is None:
         encoding = _likeliest(content)
         notes.append(
@@ -38,9 +41,10 @@ def decode(content: bytes, source: str, encoding: str | None) -> tuple[str, str,
         raise InputError(
             f"{source} is not valid {encoding} text. Give --encoding, or save it as UTF-8."
         ) from None
-    if _CONTROL.search(text) or text.startswith("%PDF"):
+    if control := _CONTROL.search(text):
+        row = text.count("\n", 0, control.start()) + 1
         raise InputError(
-            f"{source} is not a table that thermostat can read. "
+            f"{source} is not a table that thermostat can read: row {row} is not plain text. "
             "Save it as CSV, xlsx, xls, ods or ThermoML."
         )
     return _INVISIBLE.sub("", text), encoding, notes
@@ -55,6 +59,16 @@ def _evident(content: bytes) -> str | None:
         if high_bytes.count(0) > len(high_bytes) / 2:
             return encoding
     return "utf-8" if _attempt(content, "utf-8") is not None else None
+
+
+def _mend_stray_bytes(content: bytes) -> bytes | None:
+    """Mend UTF-8 to which an editor has added a few letters in the Windows code page."""
+    text = content.decode("utf-8", "surrogateescape")
+    stray = len(text) - len(content.decode("utf-8", "ignore"))
+    if 2 * stray > len(text) - len(content.decode("ascii", "ignore")):
+        return None
+    letters = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+    return text.translate(letters).encode()
 
 
 def _likeliest(content: bytes) -> str:

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from thermostat.datasets import limits
-from thermostat.datasets.cells import is_missing, is_number, is_word, resembles_number
+from thermostat.datasets.cells import is_number, is_word, resembles_number
 from thermostat.datasets.grid import Grid, Row
 from thermostat.errors import InputError
 
@@ -16,26 +16,25 @@ _RULE = re.compile(r"[-=_+|: \t─━]*[-=_─━]{3}[-=_+|: \t─━]*")
 _SAMPLE = 60
 _LONGEST_LINE = 100_000
 _PIECE = re.compile(r'"[^"]*"|(?:\([^()]*\)|\[[^\[\]]*\]|[^ \t])+')
+_SPECIAL = re.compile(r'[(\["±/=×·#^]|\+-')
 _JOINS_BOTH = {"±", "+/-", "+-", "/", "=", "×", "·"}
 
 
 def split_text(text: str, source: str, decimal: str | None) -> Grid:
     lines = _lines(text, source)
     declared = re.fullmatch(r'"?sep=([\t;|,])"?', lines[0], re.IGNORECASE)
-    comments = {}
-    for index, line in enumerate(lines):
-        if line[:1].isdigit():
-            continue
-        if mark := COMMENT.match(line):
-            comments[index + 1] = line[mark.end() :].strip(" ")
-        if mark or (declared and not index) or _is_rule(line):
-            lines[index] = ""
+    if declared:
+        lines[0] = ""
+    comments = _comments(lines)
+    lines = ["" if n in comments or _is_rule(line) else line for n, line in enumerate(lines, 1)]
     sample = _sample(lines)
     delimiter = declared[1] if declared else _sniff(sample, decimal)
-    limits.check_size(source, len(lines), max(line.count(delimiter or "\n") for line in lines) // 2)
+    if delimiter and delimiter != " ":
+        limits.check(source, text.count(delimiter), limits.CELLS, "cells")
     width = _usual_width([_split(line, delimiter) for line in sample])
     if delimiter == " ":
         rows = [Row(n, _spaced(line, width)) for n, line in enumerate(lines, 1) if line.strip()]
+        rows = [row for row in rows if any(row.cells)]
     else:
         rows = list(_records(lines, delimiter or "\0", source))
     if delimiter == "\t":
@@ -51,8 +50,9 @@ def split_text(text: str, source: str, decimal: str | None) -> Grid:
 
 
 def _lines(text: str, source: str) -> list[str]:
-    text = re.sub("\r+\n|[\r\x0b\x0c\x85\u2028]", "\n", re.sub("\r{3,}", "\r\r", text))
-    limits.check_size(source, text.count("\n"), 1)
+    for line_end in ("\r\r\n", "\r\n", *"\r\x0b\x0c\x85\u2028"):
+        text = text.replace(line_end, "\n")
+    limits.check(source, text.count("\n"), limits.ROWS, "rows")
     lines = text.split("\n")
     if max(map(len, lines)) > _LONGEST_LINE:
         raise InputError(
@@ -60,6 +60,16 @@ def _lines(text: str, source: str) -> list[str]:
             "Is it a table?"
         )
     return lines
+
+
+def _comments(lines: Sequence[str]) -> dict[int, str]:
+    """Map the number of each comment line to its text."""
+    marks = {n: mark for n, line in enumerate(lines, 1) if (mark := COMMENT.match(line))}
+    others = [n for n, line in enumerate(lines, 1) if line and n not in marks]
+    # Under a header with no other rows, lines such as "#1,300,0.5" are labelled data.
+    only_header = len(others) == 1 and not re.search(r"\b[0-9]", lines[others[0] - 1])
+    last = others[0] if only_header else len(lines)
+    return {n: lines[n - 1][mark.end() :].strip(" ") for n, mark in marks.items() if n <= last}
 
 
 def _is_rule(line: str) -> bool:
@@ -115,7 +125,7 @@ def _records(lines: Sequence[str], delimiter: str, source: str) -> Iterator[Row]
         for cells in reader:
             if reader.line_num > number and _swallowed(cells, delimiter):
                 raise csv.Error
-            cells = [cell.strip() for cell in cells]
+            cells = list(map(str.strip, cells))
             if any(cells):
                 yield Row(number, cells)
             number = reader.line_num + 1
@@ -155,9 +165,9 @@ def _refuse_split_decimals(rows: Sequence[Row], source: str) -> None:
 def _spaced(line: str, width: int | None) -> list[str]:
     """Split at spaces, keeping `1.2 ± 0.1`, `T (K)` and `ethyl acetate` whole where that fits."""
     plain = line.split()
-    if len(plain) == width and not re.search(r"[^-+.,\deE\s]", line):
+    if len(plain) == width and not _SPECIAL.search(line):
         return plain
-    line = re.sub(r"\s#\s.*", "", line[:5000].strip())
+    line = re.sub(r"\s#\s.*", "", line.strip())
     pieces = [piece.strip('"') for piece in _PIECE.findall(line)]
     joined = _joined(pieces)
     if width is None:
@@ -190,7 +200,7 @@ def _phrases(pieces: Sequence[str]) -> list[str]:
     cells: list[str] = []
     in_phrase = False
     for piece in pieces:
-        wordy = is_word(piece) and not resembles_number(piece) and not is_missing(piece)
+        wordy = is_word(piece) and not resembles_number(piece)
         if wordy and in_phrase:
             cells[-1] += " " + piece
         else:

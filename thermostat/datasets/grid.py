@@ -23,6 +23,10 @@ class Row(NamedTuple):
     def text(self) -> str:
         return ", ".join(self.filled)
 
+    @property
+    def quoted(self) -> str:
+        return f'"{self.text}"' if len(self.text) <= 80 else f'"{self.text[:77]}..."'
+
 
 @dataclass
 class Grid:

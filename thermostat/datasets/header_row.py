@@ -91,7 +91,8 @@ def _starts_data(rows: Sequence[Row], position: int, shape: Shape) -> bool:
 
 def _is_damaged_data(row: Row, shape: Shape) -> bool:
     """Tell whether a row begins as data does, though it has gaps or a mistyped cell."""
-    return _is_datum(row.cell(shape.numeric[0])) and not has_value_heads(row.cells)
+    first = re.sub(r"^(?:about|approx\.?|ca?\.) ?", "", row.cell(shape.numeric[0]))
+    return _is_datum(first) and not has_value_heads(row.cells)
 
 
 def _under_header(above: Sequence[Row], shape: Shape) -> bool:
@@ -141,7 +142,7 @@ def bare_unit(cell: str) -> str:
 
 def is_unit_row(row: Row) -> bool:
     cells = [cell for cell in row.filled if bare_unit(cell) not in ("", "-", "–", "—", "1")]
-    if any(map(is_number, cells)):
+    if any(is_number(cell) or "=" in cell for cell in cells):
         return False
     # A lone letter, such as P or m, is more often a quantity's symbol than a unit.
     units = sum(

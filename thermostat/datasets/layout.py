@@ -3,9 +3,11 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import zip_longest
 
 from thermostat.datasets import limits
-from thermostat.datasets.cells import PLAIN, is_number, is_word, resembles_number
+from thermostat.datasets.body import is_remark, sort_rows
+from thermostat.datasets.cells import is_number, is_word
 from thermostat.datasets.dataset import Skipped
 from thermostat.datasets.delimited import COMMENT
 from thermostat.datasets.grid import Grid, Row
@@ -14,19 +16,14 @@ from thermostat.datasets.header_row import (
     bare_unit,
     could_be_header,
     find_header,
-    head_score,
     is_unit_row,
     shape_of,
 )
 from thermostat.datasets.heads import parse_head
+from thermostat.datasets.sections import find_sections
 from thermostat.errors import InputError
 from thermostat.quantities import Json
 
-_REMARK = re.compile(
-    r"(?:mean|average|avg|median|total|sum|min|max|minimum|maximum|sd|std|stdev|count|n"
-    r"|table|notes?|source|ref|end)\.?$|.*[:=]|\S+\s+\S*[^\W\d]{2}|[^\W\d]{3,}\s",
-    re.IGNORECASE,
-)
 _MOST_CONSTANTS = 50
 
 
@@ -55,28 +52,63 @@ def find_table(grid: Grid, *, wide: bool) -> Table:
     position = find_header(rows, shape, wide=wide, commented=commented)
     if position is None or is_unit_row(rows[position]):
         rows, comments, position = _header_from_comment(rows, comments, shape, position)
-    start = _first_row(rows, shape) if position is None else position + 1
-    header = None if position is None else rows[position]
-    top = (header or rows[start]).number
-    above = [(row.text, row) for row in rows[: start if position is None else position]]
-    titles = sorted([*comments, *above], key=lambda title: title[1].number)
-    table.titles = [text for text, row in titles if row.number < top and text]
-    if header and start < len(rows) and is_unit_row(rows[start]):
-        header, start = _with_units(header, rows[start]), start + 1
-    body = _data_rows(grid, rows[start:], header, shape, table)
-    table.skipped += [
-        Skipped(f"{grid.source}, row {row.number}", f"commented out: {_quoted(text)}")
-        for text, row in comments
-        if row.number > top and shape.count_numbers(row)
-    ]
+    first = _first_row(rows, shape) if position is None else position
+    top = rows[first].number
+    titles = [(row.text, row) for row in rows[:first]]
+    titles += [(text, row) for text, row in comments if row.number < top and text]
+    table.titles = [text for text, _ in sorted(titles, key=lambda title: title[1].number)]
+    header, start = (None, first) if position is None else _header(grid, rows, first, wide=wide)
+    body, others = sort_rows(grid, rows[start:], header, shape)
     if not body:
         raise InputError(f"{grid.source} has no rows of data below row {top}.")
+    others += [
+        (row, "commented out")
+        for _, row in comments
+        if row.number > top and (shape.count_numbers(row) or "=" in row.text)
+    ]
     _fill_columns(grid, header, body, table)
+    labels = _add_sections([row for _, row in titles] + [row for row, _ in others], body, table)
+    others = [(row, why) for row, why in others if row.number not in labels]
+    _list_skipped(grid.source, others, body, shape, table)
     return table
 
 
-def _quoted(text: str) -> str:
-    return f'"{text}"' if len(text) <= 80 else f'"{text[:77]}..."'
+def _header(grid: Grid, rows: Sequence[Row], position: int, *, wide: bool) -> tuple[Row, int]:
+    """Return the header, completed from the rows beside it, and where the rows below it start."""
+    header, start = rows[position], position + 1
+    if wide and position and not header.cells[0]:
+        header = Row(header.number, [rows[position - 1].cells[0], *header.cells[1:]])
+    if start == len(rows):
+        return header, start
+    _refuse_spanning_head(grid.source, header, rows[start])
+    if is_unit_row(rows[start]):
+        return _with_units(header, rows[start]), start + 1
+    return header, start
+
+
+def _add_sections(others: Sequence[Row], body: Sequence[Row], table: Table) -> set[int]:
+    """Add the column that labels between the rows stand for, and return the labels' rows."""
+    sections = find_sections(others, body)
+    if sections is None:
+        return set()
+    table.headers.append(sections.header)
+    table.columns.append(sections.cells)
+    table.notes.append(f"The labels between the rows were read as a column, {sections.header}.")
+    return sections.label_rows
+
+
+def _list_skipped(
+    source: str, others: list[tuple[Row, str]], body: Sequence[Row], shape: Shape, table: Table
+) -> None:
+    others = sorted(others)
+    table.skipped = [
+        Skipped(f"{source}, row {row.number}", f"{why}: {row.quoted}") for row, why in others
+    ]
+    within = (row for row, _ in others if body[0].number < row.number < body[-1].number)
+    if label := next((row for row in within if not shape.is_data(row)), None):
+        table.notes.append(
+            f"Row {label.number} interrupts the data; the rows on both sides form one table."
+        )
 
 
 def _without_comments(grid: Grid) -> tuple[list[Row], list[tuple[str, Row]]]:
@@ -134,8 +166,19 @@ def _header_from_comment(
     return [*above[-count:], *rows], others, 0
 
 
+def _refuse_spanning_head(source: str, header: Row, below: Row) -> None:
+    """One head over several columns may name their quantity or the variable they differ in."""
+    last = max(position for position, cell in enumerate(header.cells) if cell)
+    under = below.cells[last:]
+    if last and not any(below.cells[:last]) and len(under) > 1 and all(map(is_number, under)):
+        raise InputError(
+            f'{source}, row {below.number}: "{header.cells[last]}" seems to head several columns '
+            'with a value each. Name the variable that has these values, as in --wide "T [K]".'
+        )
+
+
 def _first_row(rows: Sequence[Row], shape: Shape) -> int:
-    return next((i for i, row in enumerate(rows) if not _is_remark(row, shape, last=True)), 0)
+    return next((i for i, row in enumerate(rows) if not is_remark(row, shape, last=True)), 0)
 
 
 def _with_units(header: Row, units: Row) -> Row:
@@ -147,81 +190,13 @@ def _with_units(header: Row, units: Row) -> Row:
     return Row(header.number, cells)
 
 
-def _is_remark(row: Row, shape: Shape, *, last: bool) -> bool:
-    """Tell a footnote or a label from data. A row with a mistyped cell is data."""
-    first = row.filled[0]
-    if not shape.numeric or not is_word(first) or resembles_number(first):
-        return False
-    if shape.numeric != shape.filled and all(map(row.cell, shape.filled)):
-        return False
-    numbers = shape.count_numbers(row)
-    if shape.numeric[0] == shape.filled[0]:
-        if len(shape.filled) == 1:
-            return bool(_REMARK.match(first))
-        damaged = sum(map(resembles_number, row.filled))
-        return bool(_REMARK.match(first)) or not (numbers or damaged)
-    if numbers:
-        return False
-    lone = len(row.filled) == 1
-    ragged = len(row.cells) <= shape.filled[-1]
-    return (lone and ragged) or (last and (ragged or (lone and len(first.split()) > 3)))
-
-
-def _data_rows(
-    grid: Grid, rows: Sequence[Row], header: Row | None, shape: Shape, table: Table
-) -> list[Row]:
-    key = shape.numeric[0] if shape.numeric else 0
-    end = next((row.number for row in reversed(rows) if shape.count_numbers(row)), 0)
-    width = len(header.cells) if header else shape.filled[-1] + 1
-    body: list[Row] = []
-    for row in rows:
-        if grid.spaced and len(row.cells) < width and any(map(is_number, row.cells)):
-            reason = f"{len(row.cells)} values for {width} columns, with no mark for a missing one"
-        elif PLAIN.fullmatch(row.cell(key)):
-            reason = ""
-        elif header and row.filled == header.filled:
-            reason = "the header again"
-        elif _is_remark(row, shape, last=row.number > end):
-            if body and row.number < end:
-                _refuse_second_table(grid, row, header, shape)
-            reason = "text, not data"
-        else:
-            reason = ""
-        if reason:
-            place = f"{grid.source}, row {row.number}"
-            table.skipped.append(Skipped(place, f"{reason}: {_quoted(row.text)}"))
-        else:
-            body.append(row)
-        if reason and body and row.number < end and not shape.count_numbers(row):
-            pooled = f"Text at row {row.number} parts the data; rows on both sides form one table."
-            table.notes += [] if any(" parts the data" in n for n in table.notes) else [pooled]
-    return body
-
-
-def _refuse_second_table(grid: Grid, row: Row, header: Row | None, shape: Shape) -> None:
-    """Different heads may mean different units, so the rows below cannot join those above."""
-    if not could_be_header(row, shape) or len(row.filled) < 2 or head_score(row) <= len(row.filled):
-        return
-    pairs = zip(row.cells, header.cells if header else (), strict=False)
-    if header and all(
-        head.startswith(cell) or f"[{bare_unit(cell)}]" in head for cell, head in pairs
-    ):
-        return
-    raise InputError(
-        f"{grid.source}, row {row.number}: a second table seems to start here, with the heads "
-        f"{_quoted(row.text)}. Put each table in a file or sheet of its own."
-    )
-
-
 def _fill_columns(grid: Grid, header: Row | None, body: Sequence[Row], table: Table) -> None:
-    width = max(len(row.cells) for row in (header or body[0], *body))
     if grid.details.get("form") == "text":
         header = _check_widths(grid, header, body, table)
-    padded = (row.cells + [""] * (width - len(row.cells)) for row in body)
-    for position, cells in enumerate(zip(*padded, strict=True)):
-        head = " ".join(header.cell(position).split()) if header else ""
+    heads = header.cells if header else []
+    for head, *cells in zip_longest(heads, *(row.cells for row in body), fillvalue=""):
         if head or any(cells):
-            table.headers.append(head)
+            table.headers.append(" ".join(head.split()))
             table.columns.append(cells)
     table.rows = [row.number for row in body]
     if header is None:

@@ -10,13 +10,14 @@ CELLS = 10_000_000
 
 
 def check_size(source: str, rows: int, columns: int) -> None:
-    for count, limit, what in [
-        (rows, ROWS, "rows"),
-        (columns, COLUMNS, "columns"),
-        (rows * columns, CELLS, "cells"),
-    ]:
-        if count > limit:
-            raise InputError(
-                f"{source} spans {count:,} {what}, and the limit is {limit:,}. "
-                "Copy the part to be analysed into a file of its own."
-            )
+    check(source, rows, ROWS, "rows")
+    check(source, columns, COLUMNS, "columns")
+    check(source, rows * columns, CELLS, "cells")
+
+
+def check(source: str, count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(
+            f"{source} spans {count:,} {what}, and the limit is {limit:,}. "
+            "Copy the part to be analysed into a file of its own."
+        )

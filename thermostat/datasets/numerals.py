@@ -1,6 +1,7 @@
 """Turn columns of cells into numbers, settling what a comma and a point mean."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,8 +13,8 @@ from thermostat.datasets.cells import PLAIN, Number, Stored, is_missing, parse_n
 from thermostat.datasets.column import Column
 from thermostat.errors import InputError
 
-_PLAIN_CHARACTERS = re.compile(r"[-+0-9.eE\n]*")
 _POINT_OR_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}")
+_ENOUGH = 1000
 _SENTINELS = (-999, -9999, -99999)
 
 
@@ -72,6 +73,8 @@ def _weigh(cells: Sequence[str]) -> Evidence:
     votes: Counter[str] = Counter()
     doubtful, words = None, 0
     for position, cell in enumerate(cells):
+        if max(votes.total(), words) > _ENOUGH:
+            break
         if isinstance(cell, Stored) or cell.isdigit() or not cell:
             continue
         if PLAIN.fullmatch(cell) and not _POINT_OR_THOUSANDS.fullmatch(cell):
@@ -85,18 +88,16 @@ def _weigh(cells: Sequence[str]) -> Evidence:
             votes["." if point else ","] += 1
         else:
             words += not is_missing(cell)
-        if position > 1000 and (votes.total() > 500 or words > position / 2):
-            break
-    if words > (position + 1) / 2:
+    if words > len(cells) / 2:
         return Evidence(None, None)
     return Evidence(votes.most_common(1)[0][0] if votes.total() else None, doubtful)
 
 
 def read_cells(cells: Sequence[str], marks: Marks) -> Column:
     """Read a column's cells. It is a number column unless words outnumber its numbers."""
-    if marks.decimal == "." and (plain := _read_plain(cells)):
+    if plain := _read_plain(cells, marks.decimal):
         return plain
-    parsed = {cell: _parse(cell, marks) for cell in set(cells)}
+    parsed = {cell: parse_number(cell, marks.decimal, grouped=marks.grouped) for cell in set(cells)}
     numbers = [Number(str(cell)) if type(cell) is Stored else parsed[cell] for cell in cells]
     unread = [cell for cell, number in zip(cells, numbers, strict=True) if number is None]
     words, count = sum(not is_missing(cell) for cell in unread), len(cells) - len(unread)
@@ -126,26 +127,29 @@ def sentinel_note(column: Column) -> list[str]:
     ]
 
 
-def _parse(cell: str, marks: Marks) -> Number | None:
-    return parse_number(cell, marks.decimal, grouped=marks.grouped)
-
-
-def _read_plain(cells: Sequence[str]) -> Column | None:
-    """The quick way, for a column in which every cell is empty or in Python's own syntax."""
-    if not _PLAIN_CHARACTERS.fullmatch("\n".join(cells)):
+def _read_plain(cells: Sequence[str], decimal: str) -> Column | None:
+    """The quick way, for a column in which every cell is empty or an unadorned number."""
+    text = "\n" + "\n".join(cells)
+    if not re.fullmatch(rf"[-+0-9eE\n{decimal}]*", text) or text.count("\n") > len(cells):
         return None
+    printed = text.lower().replace(",", ".").replace("\n+", "\n").split("\n")[1:]
     try:
-        values = np.array([float(cell) if cell else np.nan for cell in cells])
+        values = np.array([float(cell) if cell else np.nan for cell in printed])
     except ValueError:
         return None
-    if np.isinf(values).any():
+    if np.isinf(values).any() or printed.count("") != cells.count("") or "+-" in text:
         return None
-    printed = [cell.removeprefix("+").lower() for cell in cells]
     return Column("", "", values, np.array(printed, dtype=object))
 
 
 def _read_text(cells: Sequence[str], numbers: Sequence[Number | None]) -> Column:
-    labels = ["" if is_missing(cell, among_text=True) else str(cell) for cell in cells]
+    # Labels that look alike must be equal, or they would split a group in two.
+    spelling = {
+        cell: unicodedata.normalize("NFC", " ".join(cell.split()))
+        for cell in set(cells)
+        if not is_missing(cell, among_text=True)
+    }
+    labels = [spelling.get(cell, "") for cell in cells]
     # Labels stay as written, so only those that need no respelling can also serve as numbers.
     values = [
         float(cell) if number and number.printed == cell.lower() else np.nan

@@ -67,6 +67,11 @@ def melt(
             )
         return None
     keys, series = list(columns[: -len(heads)]), columns[-len(heads) :]
+    if (wide or _split_corner(keys[0].header)) and any(value_head(key.header) for key in keys):
+        raise InputError(
+            f'{source}: the head "{keys[-1].header}" of column {len(keys)} is not a value like '
+            "those beside it. Correct it, or give --wide no."
+        )
     corner = _split_corner(keys[-1].header)
     if corner:
         keys[-1] = headed(keys[-1], corner[0])
@@ -103,7 +108,7 @@ def _value_heads(headers: Sequence[str]) -> list[ValueHead]:
     """The run of like heads that ends the row, if it has two or more and is not the whole row."""
     heads: list[ValueHead] = []
     for header in reversed(headers[1:]):
-        head = _value_head(header)
+        head = value_head(header)
         if head is None:
             break
         heads.insert(0, head)
@@ -114,7 +119,8 @@ def _value_heads(headers: Sequence[str]) -> list[ValueHead]:
     return heads if alike and len(heads) > 1 else []
 
 
-def _value_head(header: str) -> ValueHead | None:
+def value_head(header: str) -> ValueHead | None:
+    """Read a head that states a value, if this is one."""
     text = tidy(header[:MAX_LENGTH])
     for pattern in _VALUE_HEADS:
         found = pattern.fullmatch(text)
@@ -124,7 +130,7 @@ def _value_head(header: str) -> ValueHead | None:
         number = parse_number(found["value"].replace(",", "."), ".")
         # "Acetone (1)" numbers a component, and "1,000" could be either of two values.
         labelled = unit or found["variable"] or not found["quantity"]
-        doubtful = re.fullmatch(r"[1-9]\d?,000", found["value"])
+        doubtful = re.fullmatch(r"[1-9]\d{0,2},\d{3}", found["value"])
         if number and labelled and not doubtful and (not unit or is_common_unit(unit)):
             return ValueHead(number.printed, found["quantity"], found["variable"] or "", unit)
     return None

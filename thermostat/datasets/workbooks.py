@@ -37,7 +37,7 @@ class Workbook:
                 height, width = (last + 1 for last in sheet.end or (-1, -1))
                 limits.check_size(source, height, width)
                 cells += height * width
-                limits.check_size(source, cells // limits.COLUMNS, limits.COLUMNS)
+                limits.check(source, cells, limits.CELLS, "cells")
                 values = sheet.to_python(skip_empty_area=False) if height else []
                 rows = (Row(n, list(map(cell_text, row))) for n, row in enumerate(values, 1))
                 self.sheets[name] = [row for row in rows if any(row.cells)]

@@ -58,7 +58,7 @@ class Record:
         self.compounds: dict[str, str] = {}
         for compound in self.root.findall("Compound"):
             own = compound_keys(compound)
-            keys |= dict.fromkeys(own, own[0])
+            keys |= dict.fromkeys(own, "".join(own[:1]))
             tags = ("sCommonName", "sIUPACName", "sCASName", "RegNum/nCASRNum", "sFormulaMolec")
             name = next(filter(None, (text_of(compound, tag) for tag in tags)), "unnamed")
             self.compounds |= dict.fromkeys(own[:1], name)
@@ -197,7 +197,10 @@ def _parse(content: bytes, source: str) -> Element:
     from defusedxml import DefusedXmlException, ElementTree
 
     try:
-        root = ElementTree.fromstring(content.lstrip(b" \t\r\n"))
+        # The parser itself reads no multi-byte code page.
+        declared = re.match(rb"<\?xml[^>]*encoding=.([\w-]+)", content[:200])
+        text = content.decode(declared[1].decode()) if declared else content.lstrip()
+        root = ElementTree.fromstring(text)
     except DefusedXmlException:
         raise InputError(
             f"{source} declares XML entities, which ThermoML does not need and thermostat does "
