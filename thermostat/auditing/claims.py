@@ -1,10 +1,12 @@
 """All the claims of a row against one reading of it."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 from thermostat.auditing.calculated import Calculated
 from thermostat.auditing.reading import Reading
 from thermostat.auditing.reproduction import Check, Recomputation, check_points
+from thermostat.auditing.row import Claim
 from thermostat.auditing.subject import Subject
 
 
@@ -23,7 +25,8 @@ class Claims:
             return None
         return Calculated(self.subject, column)
 
-    def check(self, reading: Reading) -> list[Check]:
+    def check(self, reading: Reading, errors: Sequence[Claim] = ()) -> list[Check]:
+        """Check the row's claimed errors, or these in their place, and its calculated values."""
         recomputation = Recomputation(self.subject, reading)
-        checks = [recomputation.check(claim) for claim in self.errors]
+        checks = [recomputation.check(claim) for claim in errors or self.errors]
         return checks if self.calculated is None else [*checks, self.calculated.check(reading)]

@@ -1,57 +1,134 @@
 """Put the checks of one row together into a verdict."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+
 import numpy as np
 
 from thermostat.auditing.claims import Claims
+from thermostat.auditing.diagnosis import Explanation, explain
 from thermostat.auditing.digits import (
     digit_findings,
     digits_fixed,
     digits_needed,
     uncertainty_findings,
 )
+from thermostat.auditing.points import point_findings, suspect_points
 from thermostat.auditing.result import Audit, Verdict
+from thermostat.auditing.safety import non_finite_finding, range_findings
 from thermostat.auditing.subject import Subject
-from thermostat.auditing.words import claim_findings, comparison, grounds, sentence
-from thermostat.findings import ranked
+from thermostat.auditing.words import claim_findings, comparison, grounds, listed, sentence
+from thermostat.deviations import summarise
+from thermostat.findings import Finding, ranked
 from thermostat.fitting import Fit, solve
 from thermostat.quantities import Json
+from thermostat.randomness import systematic_error
 from thermostat.seeds import Seed
+
+_MOST_IN_REASON = 3
 
 
 def examine(subject: Subject, rng: Seed) -> Audit:
-    claims, refit = Claims(subject), subject.refit
-    checks = claims.check(subject.reading)
-    failed = [check for check in checks if not check.reproduced]
-    verdict: Verdict = "not reproduced" if failed else "reproduced" if checks else "no claim"
-    reason = "No error is claimed."
-    if checks:
-        reason = sentence(comparison(failed[0]) if failed else grounds(checks[0]))
-    findings = list(claim_findings([*checks, *claims.counts]))
-    needed = {} if refit is None else digits_needed(refit)
-    if refit is not None:
-        findings += [*digit_findings(subject, needed), *uncertainty_findings(subject)]
-    details = {
+    claims, refit, optimum = Claims(subject), subject.refit, subject.optimum
+    printed = _holding(subject, {})
+    needed = digits_needed(refit, optimum.floor) if refit and optimum else {}
+    judged = refit or printed
+    suspects = suspect_points(subject, judged) if judged and subject.measured else []
+    explanation = explain(claims, suspects, needed)
+    checks, made = explanation.checks, explanation.suggestions
+    corrected = made[0].parameters if len(made) == 1 else {}
+    findings = [*explanation.findings[: bool(made)], *claim_findings([*checks, *claims.counts])]
+    findings += explanation.findings
+    findings += [non_finite_finding(subject)] if printed is None else []
+    findings += _twin_findings(subject, explanation)
+    findings += point_findings(subject, suspects)
+    if explanation.sound:
+        findings += digit_findings(subject, needed)
+    if refit is not None and not (made and made[0].support.hypothesis.kind != "misprint"):
+        findings += uncertainty_findings(subject)
+    findings += range_findings(subject, _holding(subject, made[0].parameters) if made else printed)
+    randomness, remarks = _systematic_error(subject, explanation, printed, rng)
+    details: Json = {
         "claims": [check.to_dict() for check in [*checks, *claims.counts]],
-        "parameters": _parameters(subject, {}, needed),
+        "parameters": _parameters(subject, corrected, needed),
+        "suggestions": [suggestion.to_dict() for suggestion in made],
+        "error": subject.error_name,
     }
     if refit is not None:
-        details["refit"] = {"sse": refit.sse}
-    return Audit(verdict, reason, ranked(findings), _held(subject), refit, details)
+        objective = subject.problem.objective
+        details["refit"] = {"objective": objective, "sse": refit.sse, **summarise(refit).to_dict()}
+    verdict, reason = _verdict(explanation, printed, findings)
+    ordered = ranked([*findings, *(f for f in remarks if not (suspects and f.kind == "outlier"))])
+    return Audit(verdict, reason, ordered, printed, refit, details, randomness)
 
 
-def _held(subject: Subject) -> Fit | None:
-    problem, reading = subject.problem, subject.reading
-    if (
-        not reading.cost(problem, reading.values) < 1e200
-        or not np.isfinite(reading.predicted).all()
-    ):
-        return None
-    return solve(problem.holding(dict(zip(problem.all_names, reading.values, strict=True))))
+def _verdict(
+    explanation: Explanation, printed: Fit | None, findings: list[Finding]
+) -> tuple[Verdict, str]:
+    checks = explanation.checks
+    failed = [check for check in checks if not check.reproduced]
+    verdict: Verdict = "not reproduced" if failed else "reproduced" if checks else "no claim"
+    cause = explanation.cause
+    if not cause and any(check.basis == "too few digits" for check in failed):
+        cause = "the parameters have too few digits to check it"
+    elif not cause and any(finding.kind == "too-few-digits" for finding in findings):
+        cause = "the parameters need more digits"
+    if failed:
+        opening = comparison(failed[0])
+    elif checks:
+        opening = "; ".join(grounds(check) for check in checks[:_MOST_IN_REASON])
+    else:
+        opening = "no error is claimed"
+        cause = cause or "the parameters give no finite values" * (printed is None)
+        cause = cause or "the parameters fit as well as any" * explanation.sound
+    return verdict, " ".join(sentence(clause) for clause in (opening, cause) if clause)
+
+
+def _holding(subject: Subject, changes: Mapping[str, str]) -> Fit | None:
+    """Return the model held at the printed parameters, with any `changes`, if it has values."""
+    problem, printed = subject.problem, subject.row.params
+    values = dict(zip(problem.all_names, subject.reading.values.tolist(), strict=True))
+    values |= {name: printed[name].reading(text).value for name, text in changes.items()}
+    held, none = problem.holding(values), np.empty(0)
+    usable = (np.abs(held.residuals(none)) < 1e90).all() and (
+        np.abs(held.predict(none)) < 1e90
+    ).all()
+    return solve(held) if usable else None
+
+
+def _twin_findings(subject: Subject, explanation: Explanation) -> list[Finding]:
+    if not subject.row.twins:
+        return []
+    message = f"The parameters are identical to those of {listed(subject.row.twins)}."
+    if explanation.sound:
+        return [Finding("identical-rows", "note", f"{message} They do fit this system's data.")]
+    return [Finding("identical-rows", "warning", f"{message} The row may have been copied.")]
+
+
+def _systematic_error(
+    subject: Subject, explanation: Explanation, printed: Fit | None, rng: Seed
+) -> tuple[Json, list[Finding]]:
+    """Test the refit where it stands for the row, as only then can the test allow for fitting."""
+    faulty = bool(explanation.suggestions) or printed is None
+    faulty |= not explanation.sound and any(f.kind == "unexplained" for f in explanation.findings)
+    tested = subject.refit if explanation.sound or faulty else printed
+    if tested is None or not subject.measured:
+        return {}, []
+    result = systematic_error(tested, rng=rng)
+    opening = "For the best fit, not the row as printed: " * faulty
+    # A faithful table of an imperfect equation must still pass --strict.
+    return result.to_dict(), [
+        replace(
+            f, message=opening + f.message, severity="note" if f.severity == "note" else "warning"
+        )
+        for f in result.findings
+    ]
 
 
 def _parameters(subject: Subject, corrected: dict[str, str], needed: dict[str, int]) -> Json:
     refit, row = subject.refit, subject.row
     fixed = {} if refit is None else digits_fixed(refit)
+    stated = {name: float(size.text) for name, size in row.uncertainties.items()}
     return {
         name: {
             "printed": number.text,
@@ -60,9 +137,7 @@ def _parameters(subject: Subject, corrected: dict[str, str], needed: dict[str, i
             "stderr": None if refit is None else float(refit.stderr[name] / number.factor),
             "digits_needed": needed.get(name),
             "digits_fixed_by_data": fixed.get(name),
-            "stated_uncertainty": float(row.uncertainties[name].text)
-            if name in row.uncertainties
-            else None,
+            "stated_uncertainty": stated.get(name),
         }
         for name, number in row.params.items()
     }

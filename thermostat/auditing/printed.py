@@ -58,7 +58,7 @@ def parse(given: object, what: str) -> Printed:
     if isinstance(given, Printed):
         return given
     text = _normalised(given)
-    if len(text) > _LONGEST or not _PARTS.fullmatch(text) or not _representable(text):
+    if len(text) > _LONGEST or not _PARTS.fullmatch(text) or not is_representable(text):
         raise InputError(
             f'{what}: "{str(given)[:_LONGEST]}" is not a finite number. Write it as in -1.230e-4.'
         )
@@ -106,5 +106,5 @@ def _normalised(given: object) -> str:
     return _TIMES_TEN.sub(r"e\1", text.translate(_PLAIN))
 
 
-def _representable(text: str) -> bool:
+def is_representable(text: str) -> bool:
     return math.isfinite(float(text)) and abs(int(Decimal(text).as_tuple().exponent)) < 300

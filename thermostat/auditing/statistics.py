@@ -132,7 +132,7 @@ class Definition:
         count = np.count_nonzero(sample.observed) if relative else len(sample.observed)
         count += sample.ends if self.divisor.endswith(_ENDS) else 0
         count -= {"n − p": sample.parameters, "n − 1": 1}.get(self.divisor.removesuffix(_ENDS), 0)
-        return count if count > 0 else np.nan
+        return float(count) if count > 0 else np.nan
 
 
 @cache

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from thermostat.auditing.printed import column_halves
+from thermostat.auditing.printed import Printed, column_halves
 from thermostat.auditing.reading import Reading
 from thermostat.auditing.row import Row
 from thermostat.auditing.statistics import Residual, Sample
@@ -51,11 +51,26 @@ class Optimum:
 
 @dataclass(frozen=True, eq=False)
 class Subject:
-    """`ends` counts the rows that the model meets by construction, which `problem` leaves out."""
+    """`ends` counts the rows of `data` that the model meets by construction, which `problem` omits.
+
+    `fixed` names the parameters whose values the user gave, apart from the table.
+    """
 
     problem: Problem
     row: Row
-    ends: int = 0
+    data: Dataset
+    ends: int
+    fixed: frozenset[str]
+
+    @property
+    def measured(self) -> bool:
+        """Whether there are measurements, as opposed to a worked example's results alone."""
+        return self.problem.binding.output.column != self.row.calculated
+
+    def half(self, name: str, number: Printed) -> float:
+        """A held value of a digit or two, such as NRTL's 0.3, was chosen and not rounded."""
+        chosen = name not in self.problem.names and number.digits <= 2
+        return 0.0 if chosen else number.half
 
     @cached_property
     def reading(self) -> Reading:
@@ -64,10 +79,8 @@ class Subject:
         values, halves = problem.template.copy(), np.zeros(len(problem.template))
         for index, name in enumerate(problem.all_names):
             if name in printed:
-                # A held value of a digit or two, such as NRTL's 0.3, was chosen and not rounded.
-                chosen = name not in problem.names and printed[name].digits <= 2
                 values[index] = printed[name].value
-                halves[index] = 0.0 if chosen else printed[name].half
+                halves[index] = self.half(name, printed[name])
         return Reading(problem.binding, values, halves)
 
     @cached_property
@@ -217,7 +230,8 @@ def tie(problem: Problem, data: Dataset, row: Row) -> Subject:
     }
     incomplete = len(problem.data.skipped) - len(data.skipped)
     ends = len(data) - incomplete - problem.n if problem.options.sigma is None else 0
-    return Subject(problem.holding(held) if held else problem, row, max(ends, 0))
+    problem = problem.holding(held) if held else problem
+    return Subject(problem, row, data, max(ends, 0), frozenset(given))
 
 
 def measured_options(

@@ -23,7 +23,7 @@ def comparison(check: Check) -> str:
     label, printed = LABELS[check.claim.statistic], check.claim.number.text
     if check.claim.statistic == "points":
         return f"the row counts {printed} points and the data have {check.recomputed:.0f}"
-    ours = _figure(check, check.recomputed)
+    ours = figure(check, check.recomputed)
     return f"the claimed {label} is {printed}{_sign(check)} and the parameters give {ours}"
 
 
@@ -70,14 +70,14 @@ def claim_findings(checks: Sequence[Check]) -> Iterator[Finding]:
 
 
 def _has_span(check: Check) -> bool:
-    return _figure(check, check.low) != _figure(check, check.high)
+    return figure(check, check.low) != figure(check, check.high)
 
 
 def _span(check: Check) -> str:
-    return f"{_figure(check, check.low)} to {_figure(check, check.high)}"
+    return f"{figure(check, check.low)} to {figure(check, check.high)}"
 
 
-def _figure(check: Check, value: float) -> str:
+def figure(check: Check, value: float) -> str:
     if value != value or abs(value) == float("inf"):
         return "no finite value"
     number = check.claim.number

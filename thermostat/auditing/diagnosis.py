@@ -1,0 +1,150 @@
+"""Why a row does not reproduce, or fits worse than it could."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from thermostat.auditing.claims import Claims
+from thermostat.auditing.corrections import Suggestion, suggestion_findings, suggestions
+from thermostat.auditing.faults import find_faults
+from thermostat.auditing.optimum import (
+    AS_GOOD,
+    lone_parameters,
+    optimum_finding,
+    unreachable_findings,
+)
+from thermostat.auditing.points import Suspect, with_likely_values
+from thermostat.auditing.reproduction import SOUND, Check
+from thermostat.auditing.subject import Subject, shown
+from thermostat.auditing.words import listed
+from thermostat.findings import Finding
+
+# With no claim to fail, a row is wrong if its RMS error is this many times the best fit's, and
+# this share of the spread of the data: constants fitted to other data can miss by less.
+_FAR_OFF = 2.5
+_NOTICEABLE = 0.01
+_SHORT = {
+    "unreachable-claim": "no parameters were found that reach the claim",
+    "local-minimum": "the parameters lie in a shallower local minimum",
+    "not-converged": "the parameters are not the best fit to these data",
+}
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """`cause` is a clause for the one-line reason. `sound`: the row is as good as the best fit."""
+
+    checks: list[Check]
+    cause: str = ""
+    findings: list[Finding] = field(default_factory=list)
+    suggestions: list[Suggestion] = field(default_factory=list)
+    sound: bool = False
+
+
+def explain(claims: Claims, suspects: list[Suspect], needed: dict[str, int]) -> Explanation:
+    subject = claims.subject
+    checks = claims.check(subject.reading)
+    failed = [check for check in checks if not check.reproduced]
+    excess = subject.excess(subject.reading, AS_GOOD)
+    tried = [claims]
+    if suspects and (failed or excess > AS_GOOD):
+        tried.append(Claims(with_likely_values(subject, suspects)))
+        if (by_data := _by_data(tried[1], checks, suspects)) is not None:
+            return by_data
+    for each in tried if failed or excess > SOUND else []:
+        own = checks if each is claims else each.check(each.subject.reading)
+        if made := suggestions(each.subject, find_faults(each, own), needed):
+            findings = list(suggestion_findings(each.subject, made))
+            cause = made[0].clause + (", or another slip that does as well" * made[0].tie)
+            return Explanation(_as_meant(claims, checks, made[0]), cause, findings, made)
+    return _without_fault(claims, checks, excess, needed)
+
+
+def _by_data(mended: Claims, checks: list[Check], suspects: list[Suspect]) -> Explanation | None:
+    """See whether the row is right, and it is the printed data that are wrong."""
+    subject = mended.subject
+    if not all(check.reproduced for check in mended.check(subject.reading)):
+        return None
+    if not checks and subject.excess(subject.reading, AS_GOOD) > AS_GOOD:
+        return None
+    rows = subject.problem.data.rows
+    readings = listed([f"row {rows[s.position]} as {s.likely}" for s in suspects[:3]])
+    outcome = "the claim is reproduced" if checks else "the parameters are the best fit"
+    cause = f"{outcome} if the data are read with {readings}"
+    message = f"The fault appears to lie in the printed data, not in the parameters: {cause}."
+    return Explanation(checks, cause, [Finding("data-misprint", "warning", message)])
+
+
+def _as_meant(claims: Claims, checks: list[Check], suggestion: Suggestion) -> list[Check]:
+    """Judge the printed row by the definitions under which its correction meets the claims."""
+    if not suggestion.support.restores_claims:
+        return checks
+    meant = [check for check in suggestion.support.checks if check.definition is not None]
+    pinned = tuple(replace(check.claim, definition=check.definition) for check in meant)
+    return claims.check(claims.subject.reading, pinned)
+
+
+def _without_fault(
+    claims: Claims, checks: list[Check], excess: float, needed: dict[str, int]
+) -> Explanation:
+    subject = claims.subject
+    failed = [check for check in checks if check.basis == "none"]
+    sound = subject.refit is not None and excess <= AS_GOOD
+    if not all(count.reproduced for count in claims.counts):
+        # Against other data, nothing can be said about the optimum.
+        cause = "the row counts another number of points than the data have"
+        findings = list(_unexplained(subject, failed, excess)) if failed else []
+        return Explanation(checks, cause, findings, sound=sound)
+    findings = [] if subject.refit is None else list(unreachable_findings(subject, failed))
+    best_fit = optimum_finding(subject, needed)
+    wrong = bool(failed) or (not checks and _far_off(subject, excess))
+    if wrong and not (findings and sound):
+        findings += _unexplained(subject, failed, excess)
+    # Parameters that miss their own claim need not be those at which the fit stopped.
+    if best_fit is not None and not (wrong and best_fit.kind == "not-converged"):
+        findings.append(best_fit)
+    causes = [_SHORT[f.kind] for f in findings if f.kind in _SHORT and f.severity != "note"]
+    if wrong and subject.row.twins and not sound:
+        causes.insert(0, f"the row repeats that of {subject.row.twins[0]}")
+    if wrong and not causes:
+        causes = ["the parameters are the best fit, so the claim is in doubt"] * sound
+        causes += [f"the error is {shown(excess, 2)} times the best fit's, unexplained"] * (
+            not failed and excess < np.inf
+        )
+        causes.append("the cause is unexplained")
+    return Explanation(checks, next(iter(causes), ""), findings, sound=sound)
+
+
+def _far_off(subject: Subject, excess: float) -> bool:
+    reading, observed = subject.reading, subject.problem.observed
+    if subject.refit is None or excess < _FAR_OFF:
+        return False
+    with np.errstate(all="ignore"):
+        return not np.std(observed) * _NOTICEABLE > np.sqrt(
+            np.mean((reading.predicted - observed) ** 2)
+        )
+
+
+def _unexplained(subject: Subject, failed: list[Check], excess: float) -> Iterator[Finding]:
+    message = "No single misprint or convention accounts for this beyond what chance would."
+    lone: dict[str, float] = {}
+    if subject.refit is not None and excess <= AS_GOOD:
+        message = (
+            "The parameters fit these data as well as any, so the doubt falls on the claimed "
+            "figure, its definition or the data it was worked out from."
+        )
+    elif subject.refit is not None:
+        printed, best = (
+            subject.error_text(subject.error(predicted))
+            for predicted in (subject.reading.predicted, subject.refit.predicted.to_numpy())
+        )
+        opening = f"The {subject.error_name} is {printed} as printed and {best} for the best fit."
+        message, lone = f"{opening} {message}", lone_parameters(subject)
+        values = [
+            f"{name} alone, to about {shown(value / subject.row.params[name].factor, 5)}"
+            for name, value in list(lone.items())[:3]
+        ]
+        message += f" Changing {', or '.join(values)}, would restore the fit." * bool(lone)
+    parameter = next(iter(lone)) if len(lone) == 1 else None
+    yield Finding("unexplained", "warning" if failed else "serious", message, parameter)

@@ -1,0 +1,171 @@
+"""Which hypotheses the data bear out, beyond what chance would give among so many."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from thermostat.auditing.claims import Claims
+from thermostat.auditing.hypotheses import Hypothesis
+from thermostat.auditing.reading import Reading
+from thermostat.auditing.reproduction import SOUND, Check
+from thermostat.auditing.subject import Optimum
+from thermostat.quantities import Array
+
+# By how much a correction must lower the RMS error, and the most that chance may explain it. A
+# failed claim that the correction restores is itself evidence of a fault, so less is asked then.
+_GAIN_WITH_CLAIM, _CHANCE_WITH_CLAIM = 1.1, 0.1
+_GAIN_ALONE, _CHANCE_ALONE = 2.0, 0.02
+# Constants fitted elsewhere never reach our optimum. A correction still counts if it lowers the
+# error this many times, to within this share of the data's own spread.
+_GROSS_GAIN, _GROSS_SHARE = 30.0, 0.02
+# Within these shares of the noise, a curve is the optimum itself, or was meant to be.
+_AT_OPTIMUM, _BESIDE_OPTIMUM = 0.01, 0.3
+_FAILED_CLAIM_BITS = 8.0
+
+
+@dataclass(frozen=True, eq=False)
+class Support:
+    """A hypothesis that passed. Each bit of `score` above another's halves its odds."""
+
+    hypothesis: Hypothesis
+    reading: Reading
+    checks: list[Check]
+    score: float
+
+    @property
+    def restores_claims(self) -> bool:
+        return bool(self.checks) and all(check.reproduced for check in self.checks)
+
+
+class Judge:
+    """Weighs hypotheses against the printed row, whose claims gave `checks`."""
+
+    def __init__(self, claims: Claims, checks: Sequence[Check]) -> None:
+        self.claims, self.subject, self.checks = claims, claims.subject, checks
+        self.failed = not all(check.reproduced for check in checks)
+        self.before = self.subject.excess(self.subject.reading)
+
+    def weigh(self, hypothesis: Hypothesis, rivals: float) -> Support | None:
+        """`rivals` counts the hypotheses, as simple or simpler, that had the same chance."""
+        subject, reading = self.subject, hypothesis.reading(self.subject)
+        if not reading.cost(subject.problem, reading.values) < np.inf:
+            return None
+        after = subject.excess(reading)
+        gain = self.before / after
+        if subject.refit is not None and gain < _GAIN_WITH_CLAIM and not self.claims.calculated:
+            return None
+        checks = self.claims.check(reading)
+        if any(a.reproduced and a.usual and not b.reproduced for a, b in self._pairs(checks)):
+            return None
+        restored = self.failed and all(check.reproduced for check in checks)
+        best = self._aimed_at(reading)
+        by_fit = np.inf
+        if best is not None:
+            by_fit = rivals * min(self._chance_of_fit(reading, o) for o in subject.optima)
+        by_claim = rivals * self._chance_of_claims(checks, after) if restored else np.inf
+        near = best is not None and self._near(reading, best, gain, after)
+        with_claim = restored and gain >= _GAIN_WITH_CLAIM and by_fit <= _CHANCE_WITH_CLAIM
+        alone = near and gain >= _GAIN_ALONE and self.before > self._region
+        if not (with_claim or (alone and by_fit <= _CHANCE_ALONE) or by_claim <= _CHANCE_ALONE):
+            return None
+        score = hypothesis.bits + _FAILED_CLAIM_BITS * sum(not c.reproduced for c in checks)
+        score += sum(c.definition.departures for c in checks if c.definition)
+        if best is not None:
+            score += self._surprise(self._distance(reading, best))
+        return Support(hypothesis, reading, checks, score)
+
+    def _aimed_at(self, reading: Reading) -> Optimum | None:
+        """Return our optimum, unless the reading all but sits on that of another objective."""
+        optima = self.subject.optima
+        nearest = min(optima, key=lambda best: self._distance(reading, best), default=None)
+        if nearest is None or self._distance(reading, nearest) <= _BESIDE_OPTIMUM:
+            return nearest
+        return optima[0]
+
+    def _surprise(self, distance: float) -> float:
+        """Sitting on the optimum says much; within the noise, one place is as good as another."""
+        directions = min(len(self.subject.problem.free), 2)
+        closeness = directions * math.log2(1 + min(distance, _BESIDE_OPTIMUM) / _AT_OPTIMUM)
+        return closeness + 2 * math.log2(1 + distance**2 / 4)
+
+    def _pairs(self, checks: Sequence[Check]) -> list[tuple[Check, Check]]:
+        return list(zip(self.checks, checks, strict=True))
+
+    @cached_property
+    def _region(self) -> float:
+        """The RMS error, over the best fit's, at the edge of the joint 95 % confidence region."""
+        from scipy.special import fdtri
+
+        refit = self.subject.refit
+        assert refit is not None
+        rank = max(refit.diagnosis.rank, 1)
+        return math.sqrt(1 + rank * fdtri(rank, refit.dof, 0.95) / refit.dof)
+
+    def _near(self, reading: Reading, best: Optimum, gain: float, after: float) -> bool:
+        if after <= max(SOUND, min(self._region, 3.0)):
+            return True
+        left = math.sqrt(reading.least_cost(best.problem))
+        return gain >= _GROSS_GAIN and left <= _GROSS_SHARE * _spread(best)
+
+    def _noise(self, best: Optimum) -> float:
+        assert self.subject.refit is not None
+        return math.sqrt(best.level / self.subject.refit.dof)
+
+    def _distance(self, reading: Reading, best: Optimum) -> float:
+        """Return how far a reading's curve must stay from the optimum's, in units of the noise."""
+        return math.sqrt(max(reading.least_cost(best.problem) - best.cost, 0)) / self._noise(best)
+
+    def _chance_of_fit(self, reading: Reading, best: Optimum) -> float:
+        """Estimate the chance that one arbitrary change of this size lands this near the optimum.
+
+        It must cover the right distance along its own direction. Across that direction it can do
+        nothing, so the other parameters must have been right already.
+        """
+        printed, problem, noise = self.subject.reading, best.problem, self._noise(best)
+        size = np.linalg.norm(
+            problem.target if problem.binding.scale == "linear" else problem.weights
+        )
+        start = min(self._distance(printed, best), max(10 * _spread(best), float(size)) / noise)
+        end = self._distance(reading, best) + _AT_OPTIMUM
+        steps = reading.steps(problem, reading.values) / noise
+        changed = (reading.values != printed.values)[reading.rounded]
+        own = steps[changed] if changed.any() else steps
+        along = (end + float(np.linalg.norm(own))) / max(start, _AT_OPTIMUM)
+        if len(problem.free) < 2:
+            return along
+        return along * min(end + _thickness(steps, own), 1.0)
+
+    def _chance_of_claims(self, checks: Sequence[Check], after: float) -> float:
+        """Estimate the chance that one arbitrary change meets the most exacting failed claim."""
+        chances = []
+        for before, check in self._pairs(checks):
+            if before.reproduced:
+                continue
+            claimed = check.claim.number.value
+            gap = abs(before.recomputed - claimed) / max(abs(claimed), 1e-300)
+            chance = check.window / min(gap, 1.0) if gap > 0 else check.window
+            if check.definition is None:
+                assert self.claims.calculated is not None
+                chances.append(chance ** min((len(self.claims.calculated.rows) + 1) // 2, 2))
+            else:
+                # Near the optimum an error is flat, so a wide span of values meets it.
+                flat = self.subject.refit is not None and after < SOUND
+                chances.append(2**check.definition.departures * chance ** (0.5 if flat else 1))
+        return min(chances)
+
+
+def _spread(best: Optimum) -> float:
+    """Return the root sum of squares that a constant would leave."""
+    weights, target = best.problem.weights, best.problem.target
+    return float(np.linalg.norm(target - weights * (weights @ target) / (weights @ weights)))
+
+
+def _thickness(steps: Array, own: Array) -> float:
+    """Return how far rounding moves the curve across the largest of the steps `own`."""
+    if not own.any():
+        return 0.0
+    along = own[np.argmax(np.linalg.norm(own, axis=1))]
+    return float(np.linalg.norm(steps - np.outer(steps @ along, along) / (along @ along)))

@@ -1,0 +1,76 @@
+"""What might have been meant by a printed row."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import combinations
+
+from thermostat.auditing.misprints import DESCRIPTIONS, edits
+from thermostat.auditing.printed import Printed
+from thermostat.auditing.reading import Reading
+from thermostat.auditing.subject import Subject
+from thermostat.fitting import Binding
+
+_EXCHANGE_BITS = 3.5
+_OTHER_ROW_BITS = 5.0
+
+
+@dataclass(frozen=True, eq=False)
+class Hypothesis:
+    """New values for some parameters, another convention in `binding`, or both.
+
+    `kind` is that of the finding it would give, and `bits` is how unlikely it is beforehand.
+    `convention` describes the convention where a misprint comes on top of one.
+    """
+
+    kind: str
+    fault: str
+    description: str
+    bits: float
+    changes: Mapping[str, Printed] = field(default_factory=dict)
+    binding: Binding | None = None
+    convention: str = ""
+
+    def reading(self, subject: Subject) -> Reading:
+        printed, names = subject.reading, subject.problem.all_names
+        values, halves = printed.values.copy(), printed.halves.copy()
+        for name, number in self.changes.items():
+            index = names.index(name)
+            values[index], halves[index] = number.value, subject.half(name, number)
+        return Reading(self.binding or printed.binding, values, halves)
+
+
+def misprints(subject: Subject) -> Iterator[Hypothesis]:
+    """Yield every slip in one number, and every exchange of two."""
+    printed = {
+        name: number
+        for name, number in subject.row.params.items()
+        if number.half and name not in subject.fixed
+    }
+    for name, number in printed.items():
+        for edit in edits(number):
+            bits = edit.bits + math.log2(len(printed))
+            words = DESCRIPTIONS[edit.fault]
+            yield Hypothesis("misprint", edit.fault, words, bits, {name: edit.meant})
+    pairs = list(combinations(printed.items(), 2))
+    for (name, number), (other_name, other) in pairs:
+        if number.text != other.text:
+            changes = {name: number.reading(other.text), other_name: other.reading(number.text)}
+            bits = _EXCHANGE_BITS + math.log2(len(pairs))
+            yield Hypothesis("misprint", "exchanged", "two parameters exchanged", bits, changes)
+
+
+def other_rows(subject: Subject) -> Iterator[Hypothesis]:
+    for label, params in subject.row.neighbours.items():
+        words = f"the row printed for {label}"
+        yield Hypothesis("misplaced-row", "other-system", words, _OTHER_ROW_BITS, params)
+
+
+def on_top_of(convention: Hypothesis, misprint: Hypothesis) -> Hypothesis:
+    """Combine a misprint with a convention that the paper may follow throughout."""
+    return replace(
+        misprint,
+        bits=misprint.bits + convention.bits,
+        binding=convention.binding,
+        convention=convention.description,
+    )

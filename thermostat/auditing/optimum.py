@@ -1,0 +1,136 @@
+"""Whether the printed parameters are the best fit, and whether any could meet the claim."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from thermostat.auditing.printed import to_digits
+from thermostat.auditing.reproduction import Check
+from thermostat.auditing.statistics import LABELS, Definition
+from thermostat.auditing.subject import Optimum, Subject, shown
+from thermostat.auditing.words import figure
+from thermostat.findings import Finding, Severity
+from thermostat.fitting import solve_batch
+from thermostat.models.base import Objective
+from thermostat.quantities import Array
+
+# An RMS error within this factor of another is as good.
+AS_GOOD = 1.1
+_SAME_MINIMUM = 1.02
+_REWEIGHTINGS = 20
+_OBJECTIVES: dict[str, Objective] = {"absolute": "absolute", "ln": "log", "log10": "log"}
+_MINIMISED = ("aapd", "aad", "rmsd", "std_error", "sse", "r_squared")
+
+
+def optimum_finding(subject: Subject, needed: dict[str, int]) -> Finding | None:
+    """Descend from the printed point: it stays in a shallower minimum, or was in none."""
+    own, reading, refit = subject.optimum, subject.reading, subject.refit
+    if own is None or refit is None or not reading.least_cost(own.problem) < 1e200:
+        return None
+    if own.ratio(reading.least_cost(own.problem)) <= _SAME_MINIMUM:
+        return None
+    values = ", ".join(f"{n} = {to_digits(refit.params[n], max(d, 4))}" for n, d in needed.items())
+    printed = float(reading.cost(own.problem, reading.values))
+    sums = f"{shown(own.cost, 4)} against {shown(printed, 4)}"
+    ratios = [best.ratio(reading.least_cost(best.problem)) for best in subject.optima]
+    # One objective's optimum can lie beside a shallower minimum of another, so ours comes first.
+    for best in [own] if min(ratios) <= AS_GOOD else subject.optima:
+        if min(ratios) > _SAME_MINIMUM and _in_shallower_minimum(subject, best):
+            message = (
+                f"The parameters lie in a shallower local minimum. The deepest found is at "
+                f"{values}, with a sum of squares of {sums}."
+            )
+            return Finding("local-minimum", "warning", message)
+    if ratios[0] <= AS_GOOD:
+        return None
+    if min(ratios) <= AS_GOOD:
+        objective = subject.optima[int(np.argmin(ratios))].problem.objective
+        message = (
+            f"The parameters are the best fit for unweighted {objective} errors, not for the "
+            f"objective used here. --objective {objective} compares like with like."
+        )
+        return Finding("other-objective", "note", message)
+    if _least_absolute(subject):
+        return None
+    # Within one standard error of the best fit, the data can hardly tell the two apart.
+    severity: Severity = "warning" if (min(ratios) ** 2 - 1) * refit.dof > 1 else "note"
+    message = (
+        f"The parameters are not the best fit to these data: {values} give a sum of squares of "
+        f"{sums}. The fit may have stopped early, or used other data or weights."
+    )
+    return Finding("not-converged", severity, message)
+
+
+def _in_shallower_minimum(subject: Subject, best: Optimum) -> bool:
+    problem, reading = best.problem, subject.reading
+    start = reading.best(problem)[problem.free]
+    found = solve_batch(problem, start, damping=1e-2, iterations=200, tolerance=1e-9)
+    cost, end = float(found.cost[0]), found.theta[0]
+    between = problem.cost(np.linspace(end, best.params[problem.free], 30)[1:-1])
+    settled = bool(found.converged[0]) and between.max() > cost * (1 + 1e-6)
+    beside = reading.least_cost(problem) <= AS_GOOD**2 * cost
+    return settled and beside and best.ratio(cost) > _SAME_MINIMUM
+
+
+def _least_absolute(subject: Subject) -> bool:
+    """A fit that minimised the mean absolute deviation beats ours by that measure."""
+    reading = subject.reading
+    return any(
+        np.abs(reading.residuals(best.problem, reading.best(best.problem))).sum()
+        <= np.abs(reading.residuals(best.problem, best.params)).sum()
+        for best in subject.optima
+    )
+
+
+def unreachable_findings(subject: Subject, failed: Sequence[Check]) -> Iterator[Finding]:
+    for check in failed:
+        definition, number = check.definition, check.claim.number
+        if definition is None or definition.statistic not in _MINIMISED:
+            continue
+        predicted = subject.problem.binding.measured(_best_for(subject, definition))
+        values = definition.value(subject.sample, predicted)
+        sign = -1 if definition.statistic == "r_squared" else 1
+        if np.isnan(values).all():
+            continue
+        index = int(np.nanargmin(sign * values))
+        margin = number.half + (AS_GOOD - 1) / 2 * definition.size(subject.sample, predicted[index])
+        if sign * (values[index] - number.value) > margin:
+            message = (
+                f"The claimed {LABELS[definition.statistic]}, {number.text}, is better than any "
+                f"parameters were found to reach on these data: the best is "
+                f"{figure(check, values[index])}."
+            )
+            yield Finding("unreachable-claim", "serious", message)
+
+
+def _best_for(subject: Subject, definition: Definition) -> Array:
+    """Return parameter sets, one of which comes as near as we can get to the best statistic."""
+    problem = subject.by_objective(_OBJECTIVES.get(definition.residual, "relative"))
+    best = subject.optimum
+    assert best is not None
+    if problem is not None and definition.residual != "weighted":
+        best = subject.optimum_of(problem)
+    found, problem = [*(other.params for other in subject.optima), best.params], best.problem
+    theta = best.params[problem.free]
+    for _ in range(_REWEIGHTINGS if definition.statistic in ("aapd", "aad") else 0):
+        # Reweighted least squares tends to the least absolute deviations.
+        sizes = np.abs(problem.residuals(theta)) + 1e-4 * np.sqrt(best.level / problem.n)
+        weights = np.sqrt(sizes.mean() / sizes)[np.newaxis]
+        theta = solve_batch(problem, theta, weights=weights, iterations=2).theta[0]
+    return np.array([*found, problem.expand(theta)])
+
+
+def lone_parameters(subject: Subject) -> dict[str, float]:
+    """Return the parameters that restore the fit when changed alone, with the values that do."""
+    best, reading = subject.optimum, subject.reading
+    if best is None or len(best.problem.free) < 2:
+        return {}
+    problem, alone = best.problem, np.eye(len(best.problem.free), dtype=bool)
+    starts = np.where(alone, best.params[problem.free], reading.values[problem.free])
+    inside = (np.clip(starts, *problem.limits) == starts).all(axis=1)
+    found = solve_batch(problem, starts, held=~alone, iterations=20)
+    return {
+        name: float(found.theta[index, index])
+        for index, name in enumerate(problem.names)
+        if inside[index] and best.ratio(found.cost[index]) <= AS_GOOD
+    }

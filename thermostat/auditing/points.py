@@ -1,0 +1,101 @@
+"""Data points that look mistyped, and what they probably were."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from thermostat.auditing.misprints import DESCRIPTIONS, Edit, edits
+from thermostat.auditing.outliers import Outlier, from_model, from_neighbours
+from thermostat.auditing.printed import Printed, magnitude, to_digits
+from thermostat.auditing.subject import Subject
+from thermostat.findings import Finding
+from thermostat.fitting import Fit
+from thermostat.fitting.scales import from_scale, scale_slope, to_scale
+
+# A slip must bring the point within this many standard deviations of where it is expected.
+_NEAR = 3.0
+# Without such a slip, a point must be this many times further out than the test requires.
+_WITHOUT_SLIP = 1.5
+
+
+@dataclass(frozen=True)
+class Suspect:
+    """`likely` is what one slip would have been made from, if any, and else what is `expected`."""
+
+    position: int
+    printed: Printed
+    expected: float
+    edit: Edit | None
+    source: str
+
+    @property
+    def expected_text(self) -> str:
+        decimals = -magnitude(2.1 * self.printed.half) if self.printed.half else 2
+        return to_digits(self.expected, max(magnitude(self.expected) + 1 + decimals, 2))
+
+    @property
+    def likely(self) -> str:
+        return self.expected_text if self.edit is None else self.edit.meant.text
+
+
+@np.errstate(all="ignore")
+def suspect_points(subject: Subject, fit: Fit) -> list[Suspect]:
+    """Judge each point by its neighbours, which share any systematic error, then by the model."""
+    problem = fit.problem
+    slopes = problem.weights * scale_slope(problem.observed, problem.binding.scale)
+    floor = np.maximum(subject.data_halves, 1e-7 * np.abs(problem.observed)) * slopes / np.sqrt(3)
+    residuals = fit.residuals.to_numpy()
+    local, cleared = from_neighbours(problem, residuals, floor)
+    known = [outlier.position for outlier in local]
+    others = [o for o in from_model(fit, floor, known) if not cleared[o.position]]
+    cells = problem.data.printed(problem.binding.output.column)
+    finest = float(subject.data_halves.min())
+    found = [_suspect(fit, o, Printed(cells[o.position]), finest) for o in local + others]
+    return [suspect for suspect in found if suspect is not None]
+
+
+def _suspect(fit: Fit, outlier: Outlier, printed: Printed, finest: float) -> Suspect | None:
+    problem, row = fit.problem, outlier.position
+    scale, weight = problem.binding.scale, problem.weights[row]
+    centre = problem.target[row] + outlier.error
+    # A value with more decimals than any other in its column is not what was meant.
+    options = [edit for edit in edits(printed) if edit.meant.half >= 0.99 * finest]
+    values = np.array([option.meant.value for option in options])
+    misses = np.nan_to_num(np.abs(to_scale(values, scale) * weight - centre), nan=np.inf)
+    misses = misses / outlier.scatter
+    scores = np.array([option.bits for option in options]) + misses**2 / (2 * np.log(2))
+    scores[misses > _NEAR] = np.inf
+    edit = options[int(np.argmin(scores))] if np.isfinite(scores).any() else None
+    if edit is None and (outlier.at_end or outlier.margin < _WITHOUT_SLIP):
+        return None
+    expected = float(from_scale(np.array(centre / weight), scale))
+    return Suspect(row, printed, expected, edit, outlier.source) if np.isfinite(expected) else None
+
+
+def with_likely_values(subject: Subject, suspects: list[Suspect]) -> Subject:
+    problem = subject.problem
+    observed, weights = problem.observed.copy(), problem.weights.copy()
+    for suspect in suspects:
+        observed[suspect.position] = float(suspect.likely)
+    if subject.sample.fitted == "relative" and observed.all():
+        weights = 1 / np.abs(observed)
+    return replace(subject, problem=replace(problem, observed=observed, weights=weights))
+
+
+def point_findings(subject: Subject, suspects: list[Suspect]) -> Iterator[Finding]:
+    problem = subject.problem
+    column = problem.binding.output.column
+    for suspect in suspects:
+        row = suspect.position
+        where = ", ".join(f"{name} = {v[row]:g}" for name, v in problem.variables.items())
+        message = (
+            f"Row {problem.data.rows[row]} of the data{f' ({where})' * bool(where)} reads "
+            f"{column} = {suspect.printed.text}, where {suspect.source} suggest about "
+            f"{suspect.expected_text}. "
+        )
+        if suspect.edit is None:
+            message += "That value, or the conditions beside it, may be mistyped."
+        else:
+            message += f"It may be {suspect.likely}, with {DESCRIPTIONS[suspect.edit.fault]}."
+        yield Finding("suspect-point", "warning", message, suggested=float(suspect.likely))
