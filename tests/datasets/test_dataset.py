@@ -31,6 +31,13 @@ def test_a_bad_cell_matters_only_where_it_is_used(data):
     assert data.where('system == "b"').printed("eta").tolist() == ["0.0950430", "1.0e-3"]
 
 
+def test_a_repeated_word_can_be_filtered_out(read_text):
+    data = read_text("T,eta\n1,solid\n2,solid\n3,0.5\n4,0.4\n")
+    with pytest.raises(InputError, match="--where 'eta != \"solid\"'"):
+        data.numbers("eta")
+    assert data.where('eta != "solid"').numbers("eta").tolist() == [0.5, 0.4]
+
+
 def test_missing_values_meet_no_filter(data):
     assert data.mask("T != 300").tolist() == [False, False, False, True]
     assert data.mask("not T > 305").tolist() == [True, True, False, False]

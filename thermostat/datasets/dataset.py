@@ -245,6 +245,8 @@ class Dataset:
         cell = column.cells[words[0]]
         shown = cell if len(cell) <= 60 else cell[:57] + "..."
         others = f" This column has {words.size} such cells." if words.size > 1 else ""
+        if column.numeric and (column.cells[words] == cell).sum() > 1 and cell.isalnum():
+            others += f""" To leave them out, give --where '{column.name} != "{shown}"'."""
         remedy = (
             "Correct it, or leave the cell empty to skip the row."
             if column.numeric
