@@ -10,24 +10,53 @@ from thermostat._version import __version__
 from thermostat.errors import FitError, InputError, NotAvailableError, ThermostatError
 
 if TYPE_CHECKING:
+    from thermostat.auditing import audit
     from thermostat.datasets import read
-    from thermostat.fitting import fit, model
+    from thermostat.extrapolation import extrapolate
+    from thermostat.findings import Finding
+    from thermostat.fitting import Fit, fit, model
+    from thermostat.randomness import runs_test, sard, ssrd, systematic_error
+    from thermostat.studies import Result, audit_table, check, load, run, validate
+    from thermostat.uncertainty import bootstrap, mcmc, profile
 
 # Layers load on first use, so that `thermostat --help` does not wait for NumPy and pandas.
 _HOMES = {
+    "auditing": ("audit",),
     "datasets": ("read",),
-    "fitting": ("fit", "model"),
+    "extrapolation": ("extrapolate",),
+    "findings": ("Finding",),
+    "fitting": ("Fit", "fit", "model"),
+    "randomness": ("runs_test", "sard", "ssrd", "systematic_error"),
+    "studies": ("Result", "audit_table", "check", "load", "run", "validate"),
+    "uncertainty": ("bootstrap", "mcmc", "profile"),
 }
 
 __all__ = [
+    "Finding",
+    "Fit",
     "FitError",
     "InputError",
     "NotAvailableError",
+    "Result",
     "ThermostatError",
     "__version__",
+    "audit",
+    "audit_table",
+    "bootstrap",
+    "check",
+    "extrapolate",
     "fit",
+    "load",
+    "mcmc",
     "model",
+    "profile",
     "read",
+    "run",
+    "runs_test",
+    "sard",
+    "ssrd",
+    "systematic_error",
+    "validate",
 ]
 
 

@@ -65,8 +65,7 @@ class Extrapolation:
             {
                 "left_out": fold.label,
                 "n_test": len(fold.points),
-                "aapd": fold.outside.aapd,
-                "rmsd": fold.outside.rmsd,
+                **{key: value for key, value in fold.outside.to_dict().items() if key in kept},
                 "sse_train": fold.fit.sse,
                 "parameters": fold.fit.params[fold.fit.problem.names].to_dict(),
             }

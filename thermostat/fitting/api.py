@@ -40,7 +40,7 @@ def fit(
     sigma_x: Mapping[str, str | float] | None = None,
     loss: LossName | None = None,
     observed: str | None = None,
-    along: str | Sequence[str] = (),
+    x: str | Sequence[str] = (),
     where: str | None = None,
 ) -> Fit:
     """Fit a formula, a built-in model or a function to data. No starting values are needed.
@@ -67,7 +67,7 @@ def fit(
         `"huber"` or `"cauchy"` makes far-off points pull less.
     observed
         The measured column, where the model does not find it by name.
-    along
+    x
         Further columns to test the residuals along; the first becomes the main variable.
     where
         Keep only the rows that meet this condition, such as `"T < 350"`.
@@ -91,7 +91,7 @@ def fit(
         sigma_x=sigma_x or {},
         loss=loss,
         observed=observed,
-        along=[along] if isinstance(along, str) else along,
+        along=[x] if isinstance(x, str) else x,
     )
     table = table if where is None else table.where(where)
     problem = set_up(resolve_model(model, table, observed), table, options)

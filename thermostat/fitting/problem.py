@@ -211,13 +211,7 @@ class Problem:
 
     def read_conditions(self, conditions: Conditions) -> Dataset:
         """Read new conditions, filling in units and constant inputs from the fitted data."""
-        if isinstance(conditions, Mapping):
-            try:
-                cells = np.broadcast_arrays(*map(np.atleast_1d, conditions.values()))
-            except ValueError:
-                raise InputError("The conditions differ in length. Give as many of each.") from None
-            conditions = pd.DataFrame(dict(zip(conditions, cells, strict=True)))
-        data = read(conditions)
+        data = as_table(conditions)
         for variable in self.model.inputs:
             if variable.name not in self.sources:
                 continue
@@ -242,3 +236,15 @@ class Problem:
 
     def _weighted(self, values: Array) -> Array:
         return values if self._unweighted else values * self.weights
+
+
+def as_table(conditions: Conditions) -> Dataset:
+    """Read conditions; in a mapping such as `{"T": [300, 350], "P": 1}`, one value serves all."""
+    if not isinstance(conditions, Mapping):
+        return read(conditions)
+    try:
+        cells = np.broadcast_arrays(*map(np.atleast_1d, conditions.values()))
+        frame = pd.DataFrame(dict(zip(conditions, cells, strict=True)))
+    except ValueError:
+        raise InputError("The conditions differ in length. Give as many of each.") from None
+    return read(frame)

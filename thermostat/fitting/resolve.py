@@ -4,6 +4,7 @@ import inspect
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, get_args, get_type_hints
 
 import numpy as np
@@ -16,8 +17,9 @@ from thermostat.models.base import Model, Parameter
 from thermostat.models.formula import from_equation
 from thermostat.models.function import argument_names, from_function, function_name, load_function
 from thermostat.models.predictions import from_predictions
-from thermostat.models.registry import builtins
+from thermostat.models.registry import Builtin, builtins
 from thermostat.quantities import Variable
+from thermostat.resources import bundled_tables
 
 ModelSource = str | Model | Callable[..., Any]
 
@@ -35,14 +37,7 @@ def model(name: str, /, **options: Any) -> Model:
     An option that has the name of one of the model's inputs gives that input one value for all
     rows: a number in the model's unit, or text with a unit, such as `T="25 degC"`.
     """
-    known = builtins()
-    key = name.strip().lower().replace("_", "-")
-    if key not in known:
-        raise InputError(
-            f'There is no built-in model "{name}". {suggest(key, known)} '
-            'A formula needs a left side, as in "y = A + B*x".'
-        )
-    entry = known[key]
+    key, entry = _entry(name)
     accepted = inspect.signature(entry.factory).parameters
     for option, argument in accepted.items():
         if argument.default is argument.empty and option not in options:
@@ -66,7 +61,16 @@ def model(name: str, /, **options: Any) -> Model:
     shown = [
         f"{k}={v if isinstance(v, str | int | float) else 'table'}" for k, v in options.items()
     ]
-    return replace(made, name=f"{key}({', '.join(shown)})" if shown else key, constants=constants)
+
+    def of_order(order: int) -> Model:
+        return model(key, **{**options, "order": order})
+
+    return replace(
+        made,
+        name=f"{key}({', '.join(shown)})" if shown else key,
+        constants=constants,
+        of_order=of_order if "order" in accepted else None,
+    )
 
 
 def is_python_file(source: object) -> bool:
@@ -92,8 +96,13 @@ def split_builtin(text: str) -> tuple[str, dict[str, Any]] | None:
     return found[1], options
 
 
-def resolve_model(source: ModelSource, data: Dataset, observed: str | None = None) -> Model:
-    """Make the model. The data decide which names in a formula or function are variables."""
+def resolve_model(
+    source: ModelSource, data: Dataset, observed: str | None = None, folder: Path = Path()
+) -> Model:
+    """Make the model. The data decide which names in a formula or function are variables.
+
+    Files that the model names are looked for in `folder`.
+    """
     if isinstance(source, Model):
         return source
     if callable(source):
@@ -104,10 +113,12 @@ def resolve_model(source: ModelSource, data: Dataset, observed: str | None = Non
             "a function, and the data second."
         )
     if is_python_file(source):
-        return _function_model(load_function(source.strip()), data, observed)
+        return _function_model(load_function(str(folder / source.strip())), data, observed)
     builtin = split_builtin(source)
     if builtin is not None:
-        return _builtin_model(*builtin, data, observed)
+        name, options = builtin
+        tables = {k: located(v, folder) for k, v in options.items() if k in _entry(name)[1].tables}
+        return _builtin_model(name, options | tables, data, observed)
     return _formula_model(source.strip(), data, observed)
 
 
@@ -126,12 +137,30 @@ def predictions(data: Dataset, observed: str, predicted: str, along: Sequence[st
     )
 
 
+def located(source: Any, folder: Path) -> Any:
+    """Take a file name as relative to `folder`, unless it is a bundled name or no name at all."""
+    if not isinstance(source, str) or source == "-":
+        return source
+    bundled = source in bundled_tables() and not (folder / source).is_file()
+    return source if bundled else str(folder / source)
+
+
+def _entry(name: str) -> tuple[str, Builtin]:
+    known, key = builtins(), name.strip().lower().replace("_", "-")
+    if key not in known:
+        raise InputError(
+            f'There is no built-in model "{name}". {suggest(key, known)} '
+            'A formula needs a left side, as in "y = A + B*x".'
+        )
+    return key, known[key]
+
+
 def _builtin_model(
     name: str, options: dict[str, Any], data: Dataset, observed: str | None
 ) -> Model:
     """Where a model can predict one of several quantities, take the first that the data hold."""
     default = model(name, **options)
-    hints = get_type_hints(builtins()[default.name.partition("(")[0]].factory)
+    hints = get_type_hints(_entry(name)[1].factory)
     if "quantity" in options or "quantity" not in hints:
         return default
     for choice in (None, *get_args(hints["quantity"])):

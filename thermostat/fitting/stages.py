@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from thermostat.errors import InputError
+from thermostat.quantities import Json
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,19 @@ class Stage:
     values: dict[str, float]
     response: pd.DataFrame
     undetermined: frozenset[str] = frozenset()
+
+    def to_dict(self) -> Json:
+        response = self.response.to_dict("split")
+        return {
+            "values": self.values,
+            "response": response,
+            "undetermined": sorted(self.undetermined),
+        }
+
+    @classmethod
+    def from_dict(cls, stored: Json) -> Stage:
+        response = pd.DataFrame(**stored["response"], dtype=float)
+        return cls(stored["values"], response, frozenset(stored["undetermined"]))
 
     def updated(self, later: Stage) -> Stage:
         """Add a later stage, whose values replace those of the same name."""

@@ -61,7 +61,8 @@ class Model:
     pairs of a group-contribution model do. `scale` says whether `predict` gives the quantity or
     its logarithm; the fit uses that scale unless `objective` or the user chooses another.
     `trend` gives the sign (+1 or -1) that physics demands of the slope along an input.
-    `constants` are inputs given as one value, in place of a column.
+    `constants` are inputs given as one value, in place of a column. `of_order` makes the same
+    model with another number of terms, where it is a series.
     """
 
     name: str
@@ -74,6 +75,7 @@ class Model:
     objective: Objective | None = None
     trend: Mapping[str, int] = field(default_factory=dict)
     constants: Mapping[str, float | str] = field(default_factory=dict)
+    of_order: Callable[[int], "Model"] | None = field(default=None, repr=False)
 
 
 def unpack(theta: Array) -> list[Array]:

@@ -1,0 +1,47 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint wheel-check bench accuracy clean
+
+# Build the acetone report as HTML and PDF.
+demo: $(VENV)/.installed
+	$(BIN)/thermostat run acetone-viscosity -o out/acetone.html -o out/acetone.pdf -o out/acetone.json
+
+test: $(VENV)/.installed-dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto -rs
+
+lint: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Install the built wheel on its own, and run it in an empty folder.
+wheel-check: $(VENV)/.installed-dev
+	bash .ci/wheel-check $(BIN)/python
+
+# Speed and growth, each beside its target.
+bench: $(VENV)/.installed-dev
+	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.growth
+
+# The measured error rates of the statistics.
+accuracy: $(VENV)/.installed-dev
+	$(BIN)/python -m benchmarks.false_alarms
+	$(BIN)/python -m benchmarks.coverage
+	$(BIN)/python -m benchmarks.planted_faults
+
+clean:
+	rm -rf out dist build
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable ".[dev]"
+	touch $@ $(VENV)/.installed

@@ -1,0 +1,3 @@
+from thermostat.cli import main
+
+main()

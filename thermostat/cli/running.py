@@ -1,0 +1,109 @@
+"""Run an analysis command: show progress, write the outputs, and choose the exit status."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from thermostat.cli.flags import pairs, study_keys
+
+if TYPE_CHECKING:
+    from thermostat.quantities import Json
+    from thermostat.reporting.document import Document
+    from thermostat.studies.workers import Progress
+
+
+@dataclass(frozen=True)
+class Delivery:
+    outputs: list[Path]
+    export: Path | None
+    as_json: bool = False
+
+    def deliver(self, result: Json) -> None:
+        from thermostat.reporting import brief, export, to_json, write_outputs
+
+        with _progress_bar() as progress:
+            progress(0, 1, "Writing the report")
+            write_outputs(result, self.outputs)
+            if self.export is not None:
+                export(result, self.export)
+        if self.as_json:
+            typer.echo(to_json(result), nl=False)
+        else:
+            print_document(brief(result))
+        for path in [*self.outputs, *filter(None, [self.export])]:
+            typer.echo(f"Wrote {path}", err=self.as_json)
+        if not (self.outputs or self.export or self.as_json):
+            typer.echo("Add -o report.html or -o report.pdf for the full report.")
+
+
+def analyse(command: str, given: dict[str, Any]) -> None:
+    """`given` holds the command's arguments by name."""
+    from thermostat.reporting import check_outputs
+    from thermostat.studies import Result
+    from thermostat.studies.api import run_file, run_keys
+    from thermostat.studies.workers import Workers
+
+    keys = dict(given)
+    delivery = Delivery(keys.pop("outputs") or [], keys.pop("export"), keys.pop("as_json"))
+    strict, jobs = keys.pop("strict"), keys.pop("jobs")
+    check_outputs(
+        delivery.outputs, [Path(keys[name]) for name in ("data", "params") if name in keys]
+    )
+    if "=" in keys.get("params", "") and not os.path.isfile(keys["params"]):
+        keys["params"] = pairs("params", [keys["params"]])
+    with _progress_bar() as progress:
+        workers = Workers(jobs, progress)
+        if command == "run":
+            result = run_file(keys.pop("study"), workers, **keys)
+        else:
+            result = run_keys(
+                f"thermostat {command}", study_keys(keys) | {"command": command}, workers
+            )
+    delivery.deliver(result)
+    serious = any(finding.severity == "serious" for finding in Result(result).findings)
+    if (strict and serious) or any("error" in entry for entry in result["results"]):
+        raise typer.Exit(1)
+
+
+def print_document(document: Document, rows: int = 15) -> None:
+    from thermostat.reporting.terminal import to_text
+
+    terminal = sys.stdout.isatty()
+    width = min(shutil.get_terminal_size().columns, 120) if terminal else 110
+    typer.echo(
+        to_text(document, width=width, colour=terminal and "NO_COLOR" not in os.environ, rows=rows)
+    )
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Progress]:
+    """Show one bar on standard error, if that is a terminal."""
+    from rich import progress
+    from rich.console import Console
+
+    from thermostat.reporting.document import printable
+
+    console = Console(stderr=True)
+    columns = (
+        progress.SpinnerColumn(),
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeElapsedColumn(),
+    )
+    with progress.Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task("Reading", total=1)
+        yield lambda done, total, label: bar.update(
+            task, completed=done, total=total, description=printable(label)
+        )

@@ -1,0 +1,60 @@
+"""What to do next, given what was found."""
+
+from thermostat.reporting.compose.view import View
+
+# In order of urgency.
+_STEPS = {
+    ("not-fitted",): "Correct the groups that could not be fitted; the findings say what is wrong.",
+    (
+        "pole",
+        "non-finite",
+    ): "Do not use these parameters: the equation fails inside the range of the data.",
+    (
+        "unidentifiable",
+        "runaway",
+        "not-converged",
+    ): "Fix or remove a parameter that the data do not determine, and fit again.",
+    (
+        "systematic-error",
+        "pooled-systematic-error",
+    ): (
+        "If the pattern is larger than you can accept, try a more "
+        "flexible model, or check whether data from different sources disagree."
+    ),
+    ("recommended-order",): "Refit with the recommended order.",
+    ("outlier",): "Check the flagged points against their source.",
+    (
+        "several-minima",
+    ): "Choose between the rival minima on physical grounds, or add data that can.",
+    (
+        "poor-extrapolation",
+        "best-fit-not-best-predictor",
+    ): "Keep to the range of the data, or measure where you need the model.",
+    (
+        "unequal-variance",
+    ): "Weight the points (--sigma or --objective), since their scatter is not uniform.",
+    ("loosely-determined", "at-bound"): "See whether a model with fewer parameters does as well.",
+}
+_MOST_STEPS = 2
+
+
+def advice(view: View) -> str:
+    entries = [entry for entry in view.entries if entry["model"] == view.leader]
+    holders = [*entries, view.model(view.leader), *view.section["comparisons"]]
+    kinds = {f["kind"] for h in holders for f in h.get("findings", []) if f["severity"] != "note"}
+    steps = [step for causes, step in _STEPS.items() if kinds & set(causes)]
+    if not view.fitted and kinds & {"systematic-error", "pooled-systematic-error"}:
+        steps = [
+            "If the bias is larger than you can accept, correct or refit the source of the"
+            " predictions."
+        ]
+    if all(
+        entry["systematic_error"]["verdict"] == "too few points" for entry in view.of(view.leader)
+    ):
+        steps.append("Add points: these are too few to reveal a wrong model.")
+    if not view.grouped and any(comparison["tied"] for comparison in view.section["comparisons"]):
+        steps.append("Among models that the data cannot tell apart, prefer the simplest.")
+    if steps:
+        return " ".join(steps[:_MOST_STEPS])
+    quote = " Quote the parameters with the digits and intervals below." * view.fitted
+    return f"Nothing found here speaks against using it within the range of the data.{quote}"

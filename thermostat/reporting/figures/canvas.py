@@ -1,0 +1,147 @@
+"""The look that all figures share."""
+
+from __future__ import annotations
+
+import io
+import math
+import textwrap
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from thermostat.quantities import Array, Json, Positions
+from thermostat.reporting.document import printable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure as Canvas
+
+WIDTH = 7.4
+MOST_POINTS = 600
+INK, GREY = "#1c2430", "#7b8594"
+
+# Okabe and Ito's colours for colour-blind readers. Markers and dashes carry it all in greyscale.
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#1c2430", "#CC79A7", "#E69F00", "#56B4E9", "#7b8594")
+_MARKERS = "os^Dv<>Pp*Xh"
+_DASHES = ("-", "--", "-.", ":")
+_STYLE: Json = {
+    "font.family": "sans-serif",
+    "font.sans-serif": ["DejaVu Sans"],
+    "font.size": 8.5,
+    "axes.titlesize": 8.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-4, 6),
+    "axes.unicode_minus": True,
+    "xtick.labelsize": 8,
+    "ytick.labelsize": 8,
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "lines.linewidth": 1.2,
+    "lines.markersize": 4,
+    # A user's column name may hold dollar signs.
+    "text.parse_math": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "thermostat",
+    "savefig.dpi": 200,
+}
+_NO_DATES: Json = {
+    "svg": dict.fromkeys(("Date", "Creator", "Format", "Type")),
+    "pdf": {"CreationDate": None},
+}
+
+
+@contextmanager
+def drawn(draw: Callable[[Canvas], None]) -> Iterator[Canvas]:
+    """Draw on a new figure, with this style in force for as long as it is in use."""
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    defaults = {k: v for k, v in matplotlib.rcParamsDefault.items() if not k.startswith("backend")}
+    with matplotlib.rc_context(defaults | _STYLE), warnings.catch_warnings():
+        # In SVG the text stays text, so the viewer's fonts can supply what this one lacks.
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        canvas = Figure(layout="constrained")
+        draw(canvas)
+        yield canvas
+
+
+def saved(draw: Callable[[Canvas], None], kinds: Sequence[str]) -> dict[str, bytes]:
+    files = {}
+    with drawn(draw) as canvas:
+        for kind in kinds:
+            stream = io.BytesIO()
+            canvas.savefig(stream, format=kind, metadata=_NO_DATES.get(kind))
+            files[kind] = stream.getvalue()
+    return files
+
+
+def panels(canvas: Canvas, count: int, height: float, across: int = 3, **shared: Any) -> list[Axes]:
+    columns = min(count, across)
+    rows = math.ceil(count / columns)
+    canvas.set_size_inches(WIDTH, rows * height + 0.3)
+    axes = list(canvas.subplots(rows, columns, squeeze=False, **shared).ravel())
+    for spare in axes[count:]:
+        spare.remove()
+    for each in axes[:count]:
+        each.locator_params(nbins=4 if columns > 2 else 6)
+    return axes[:count]
+
+
+def markers(index: int) -> Json:
+    colour = _COLOURS[index % len(_COLOURS)]
+    face = "white" if index % 2 else colour
+    return {
+        "marker": _MARKERS[index % len(_MARKERS)],
+        "color": colour,
+        "markerfacecolor": face,
+        "linestyle": "",
+    }
+
+
+def dashes(index: int) -> Json:
+    return {"color": _COLOURS[index % len(_COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
+
+
+def wrapped(text: str, width: int, lines: int = 2) -> str:
+    short = textwrap.wrap(printable(text), width, max_lines=lines, placeholder="…")
+    return "\n".join(short)
+
+
+def legend(canvas: Canvas, handles: dict[str, Any]) -> None:
+    """Put the key under the panels, where it can hide no data."""
+    labels = [wrapped(label, 50) for label in handles]
+    longest = max((len(line) for label in labels for line in label.splitlines()), default=1)
+    columns = max(1, min(len(labels), 110 // (longest + 8)))
+    if labels:
+        canvas.legend(list(handles.values()), labels, loc="outside lower center", ncols=columns)
+        canvas.set_figheight(canvas.get_figheight() + 0.17 * math.ceil(len(labels) / columns))
+
+
+def logarithmic(axes: Axes, side: str = "y") -> None:
+    """Use a logarithmic axis with plain numbers, since typeset powers of ten are switched off."""
+    from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+    getattr(axes, f"set_{side}scale")("log")
+    axis, (low, high) = getattr(axes, f"{side}axis"), getattr(axes, f"get_{side}lim")()
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,), numticks=9))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def numbers(values: Sequence[float | None]) -> Array:
+    return np.array(values, dtype=float)
+
+
+def thinned(errors: Array, most: int = MOST_POINTS) -> Positions:
+    """Choose the points to draw: a fixed random sample, and always the largest errors."""
+    if len(errors) <= most:
+        return np.arange(len(errors))
+    worst = np.argsort(-np.nan_to_num(np.abs(errors)))[: most // 20]
+    return np.union1d(
+        worst, np.random.default_rng(0).choice(len(errors), most - len(worst), replace=False)
+    )

@@ -1,0 +1,76 @@
+"""Run an `audit` analysis: every row of a printed table against its data."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from thermostat.auditing import Case, corrected_table, plan, run_case
+from thermostat.datasets import Dataset, read
+from thermostat.errors import InputError, suggest
+from thermostat.fitting.resolve import located, split_builtin
+from thermostat.quantities import Json
+from thermostat.reporting.storage import plain
+from thermostat.seeds import generator_for
+from thermostat.studies.choices import choose_models
+from thermostat.studies.context import Context, Outcome
+from thermostat.studies.inputs import describe_data, read_data
+from thermostat.studies.schema import Analysis
+from thermostat.validation import describe, pool_groups
+
+
+@dataclass(frozen=True)
+class AuditTask:
+    label: str
+    case: Case
+    seed: int
+
+    def run(self) -> Json:
+        case = self.case
+        audit = run_case(case, generator_for(self.seed, self.label, case.label))
+        entry = {"model": self.label, "group": case.group | case.settings, "label": case.label}
+        if audit.printed is not None:
+            entry |= describe(audit.printed)
+        findings = [finding.to_dict() for finding in audit.findings]
+        return plain(entry | audit.to_dict() | {"findings": findings})
+
+
+def run_audit(analysis: Analysis, context: Context) -> Outcome:
+    if len(analysis.models) > 1:
+        raise InputError("An audit takes one model, the one that the table is for. Give only that.")
+    data, table = read_data(analysis, context.folder), _printed_table(analysis, context)
+    (choice,) = choose_models(analysis, data, context.folder)
+    # A built-in goes by its text, so that columns of the table can set its options.
+    builtin = isinstance(choice.source, str) and split_builtin(choice.source) is not None
+    cases = plan(
+        str(choice.source) if builtin else choice.model,
+        data,
+        table,
+        choice.options(analysis.x),
+        by=analysis.by,
+        claims=analysis.claims,
+        calculated=analysis.calculated,
+    )
+    tasks = [AuditTask(choice.label, case, context.seed) for case in cases]
+    entries = context.workers.run(tasks, analysis.title or "Auditing")
+    if isinstance(analysis.params, Mapping):
+        for name in cases[0].unused:
+            known = entries[0]["audit"]["parameters"]
+            raise InputError(
+                f'params: "{name}" is not a parameter of {choice.label}. {suggest(name, known)}'
+            )
+    section = {
+        "data": describe_data(data),
+        "params": describe_data(table),
+        "models": [choice.to_dict() | pool_groups([entry for entry in entries if "n" in entry])],
+        "corrected": corrected_table(entries).to_dict("list"),
+    }
+    return Outcome(section, entries)
+
+
+def _printed_table(analysis: Analysis, context: Context) -> Dataset:
+    given = analysis.params
+    if isinstance(given, Mapping):
+        given = pd.DataFrame([{name: str(value) for name, value in given.items()}])
+    table = read(located(given, context.folder))
+    return table if analysis.params_where is None else table.where(analysis.params_where)

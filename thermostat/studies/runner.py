@@ -1,0 +1,91 @@
+"""Run a study's analyses in order, and assemble the stored result."""
+
+import platform
+from collections.abc import Callable
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from thermostat._version import __version__
+from thermostat.errors import InputError
+from thermostat.quantities import Json
+from thermostat.reporting.storage import FORMAT, plain
+from thermostat.studies.audits import run_audit
+from thermostat.studies.context import Context, Outcome
+from thermostat.studies.fits import run_fits
+from thermostat.studies.schema import Analysis, Study
+from thermostat.studies.tables import run_table
+from thermostat.studies.workers import Workers
+
+_COMMANDS: dict[str, Callable[[Analysis, Context], Outcome]] = {
+    "fit": run_fits,
+    "check": run_fits,
+    "audit": run_audit,
+    "table": run_table,
+}
+_LIBRARIES = ("numpy", "scipy", "pandas", "emcee", "thermo")
+
+
+def run_study(study: Study, workers: Workers, folder: Path = Path()) -> Json:
+    context = Context(study.seed, study.quick, folder, workers)
+    sections, entries = [], []
+    for number, analysis in enumerate(study.analysis, start=1):
+        name = analysis.name or str(number)
+        try:
+            outcome = _COMMANDS[analysis.command](analysis, context)
+        except InputError as error:
+            if len(study.analysis) == 1:
+                raise
+            raise InputError(f'Analysis "{name}": {error}') from error
+        context.finished[name] = outcome
+        head = analysis.model_dump(include={"command", "title", "description"})
+        sections.append(
+            plain({"name": name, **head, "settings": _settings(analysis), **outcome.section})
+        )
+        entries += [{"analysis": name, **entry} for entry in outcome.entries]
+    return {
+        "format": FORMAT,
+        "title": study.title,
+        "description": study.description,
+        "provenance": _provenance(study, sections),
+        "results": entries,
+        "analyses": sections,
+    }
+
+
+def _settings(analysis: Analysis) -> Json:
+    """Return the keys that were given, with a Python object named and not spelled out."""
+
+    def shown(value: Any) -> Any:
+        if hasattr(value, "model_fields_set"):
+            return {key: shown(getattr(value, key)) for key in sorted(value.model_fields_set)}
+        if isinstance(value, dict):
+            return {key: shown(item) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return [shown(item) for item in value]
+        if value is None or isinstance(value, str | int | float | Path):
+            return str(value) if isinstance(value, Path) else value
+        return getattr(value, "__name__", type(value).__name__)
+
+    given = shown(analysis)
+    return {
+        key: value for key, value in given.items() if key not in ("name", "title", "description")
+    }
+
+
+def _provenance(study: Study, sections: list[Json]) -> Json:
+    tables = [section[key] for section in sections for key in ("data", "params") if key in section]
+    inputs = dict.fromkeys((table["source"], table["sha256"]) for table in tables)
+    return {
+        "inputs": [{"source": source, "sha256": digest} for source, digest in inputs],
+        "settings": {
+            "quick": study.quick,
+            "analyses": [section.pop("settings") for section in sections],
+        },
+        "seed": study.seed,
+        "versions": {
+            "thermostat": __version__,
+            "python": platform.python_version(),
+            **{library: version(library) for library in _LIBRARIES},
+        },
+    }

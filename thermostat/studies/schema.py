@@ -1,0 +1,179 @@
+"""The keys of a study. A study file, the command line and `validate` all end up here."""
+
+import re
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from thermostat.seeds import DEFAULT_SEED
+
+FORMAT = 1
+MAX_MODELS = 50
+MAX_ANALYSES = 200
+MAX_RESAMPLES = 1_000_000
+
+Item = TypeVar("Item")
+Several = Annotated[
+    list[Item], BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given])
+]
+Command = Literal["fit", "check", "audit", "table"]
+
+
+class Keys(BaseModel):
+    model_config = ConfigDict(extra="forbid", arbitrary_types_allowed=True, frozen=True)
+
+
+class Predict(Keys):
+    """Conditions to carry a fit to, with its uncertainty; `model` shares its parameters."""
+
+    at: Any
+    model: str | None = None
+    title: str = ""
+
+
+class FitKeys(Keys):
+    """What an analysis sets for all its models, and a model may set for itself."""
+
+    objective: Literal["absolute", "relative", "log"] | None = None
+    observed: str | None = None
+    start: dict[str, float] = {}
+    fix: dict[str, float] = {}
+    fix_from: Several[str] = []
+    bounds: dict[str, tuple[float | None, float | None]] = {}
+    sigma: float | str | None = None
+    absolute_sigma: bool = False
+    sigma_x: dict[str, float | str] = {}
+    loss: Literal["huber", "cauchy"] | None = None
+    priors: dict[str, str] = {}
+    derive: dict[str, str] = {}
+    predict: Several[Predict] = []
+
+
+class ModelChoice(FitKeys):
+    model: Any
+    label: str | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_bare_model(cls, given: Any) -> Any:
+        return given if isinstance(given, dict | cls) else {"model": given}
+
+
+class Column(Keys):
+    """A column of a table: one of the `data`, or a `value` from an earlier analysis."""
+
+    title: str | None = None
+    column: str | None = None
+    analysis: str | None = None
+    model: str | None = None
+    value: str | None = None
+    scale: float = 1.0
+    digits: int = Field(4, ge=1, le=15)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_bare_name(cls, given: Any) -> Any:
+        return {"column": given} if isinstance(given, str) else given
+
+    @model_validator(mode="after")
+    def _one_source(self) -> "Column":
+        if (self.column is None) == (self.value is None) or (self.value and not self.analysis):
+            raise ValueError('give either "column", or "analysis" with "value"')
+        return self
+
+
+class Plot(Keys):
+    x: str
+    y: Several[str]
+    by: str | None = None
+    y_title: str = ""
+    log: bool = False
+
+
+class Analysis(FitKeys):
+    command: Command = "fit"
+    name: str = ""
+    title: str = ""
+    description: str = ""
+
+    data: Any = None
+    sheet: str | int | None = None
+    block: str | int | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    wide: str | None = None
+    col: dict[str, str | int] = {}
+    unit: dict[str, str] = {}
+    compute: dict[str, str] = {}
+    where: str | None = None
+    by: Several[str] = []
+    x: Several[str] = []
+
+    models: Several[ModelChoice] = Field([], max_length=MAX_MODELS)
+    pooled: bool = False
+    holdout: Several[str] | None = None
+    intervals: Several[Literal["profile", "bootstrap", "mcmc"]] = ["profile", "bootstrap", "mcmc"]
+    n_resamples: int = Field(2000, ge=100, le=MAX_RESAMPLES)
+    resampling: Literal["residual", "parametric", "wild", "case", "group"] = "residual"
+    bootstrap_interval: Literal["studentized", "percentile", "bca"] = "studentized"
+
+    predicted: Several[str] = Field([], max_length=MAX_MODELS)
+
+    params: Any = None
+    params_where: str | None = None
+    claims: dict[str, str | float] = {}
+    calculated: str | None = None
+
+    columns: list[Column] = []
+    plot: Plot | None = None
+
+    @model_validator(mode="after")
+    def _complete(self) -> "Analysis":
+        for key in _NEEDED[self.command]:
+            value = getattr(self, key)
+            if value is None or (isinstance(value, list) and not value):
+                raise ValueError(f'the command "{self.command}" needs the key "{key}"')
+        if self.command == "table" and self.data is None and not self.columns:
+            raise ValueError('the command "table" needs the key "data" or "columns"')
+        if (self.pooled and not self.by) or (self.resampling == "group" and not self.pooled):
+            raise ValueError('"pooled" needs "by", and resampling by group needs both')
+        return self
+
+
+class Study(Keys):
+    format: int = FORMAT
+    title: str = ""
+    description: str = ""
+    seed: int = Field(DEFAULT_SEED, ge=0)
+    quick: bool = False
+    analysis: list[Analysis] = Field(min_length=1, max_length=MAX_ANALYSES)
+
+
+_NEEDED: dict[Command, tuple[str, ...]] = {
+    "fit": ("data", "models"),
+    "check": ("data", "observed", "predicted"),
+    "audit": ("data", "models", "params"),
+    "table": (),
+}
+_READING = "data sheet block decimal encoding wide col unit compute where"
+_FITTING = "by x observed objective sigma absolute_sigma"
+_USED = {
+    "fit": (
+        f"{_READING} {_FITTING} {' '.join(FitKeys.model_fields)} models pooled holdout intervals "
+        "n_resamples resampling bootstrap_interval"
+    ),
+    "check": f"{_READING} {_FITTING} predicted pooled",
+    "audit": f"{_READING} {_FITTING} models start fix bounds params params_where claims calculated",
+    "table": f"{_READING} columns plot",
+}
+
+
+def keys_of(command: str) -> set[str]:
+    """Return the keys that have an effect under a command."""
+    return {"command", "name", "title", "description", *_USED.get(command, _USED["fit"]).split()}
+
+
+def name_and_unit(head: str) -> tuple[str, str | None]:
+    """Split `V [cm^3/g]` into its name and unit."""
+    found = re.fullmatch(r"(.*?)\s*\[(.*)\]\s*", head)
+    return (found[1], found[2]) if found else (head, None)
