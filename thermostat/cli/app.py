@@ -186,7 +186,7 @@ def audit(
 ) -> None:
     """Check whether printed parameters reproduce, and if not, why.
 
-    Example: thermostat audit acetone-viscosity -m vft --params "A=-3.603,B=-642.7,C=-32.88" --claim aapd=1.1
+    Example: thermostat audit acetone-viscosity -m vft --params "A=-3.603,B=-642.7,C=-32.88"
     """
     analyse("audit", locals())
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from thermostat.deviations import Deviations, compare, percent_deviation
 from thermostat.errors import InputError
 from thermostat.extrapolation.splits import CannotHoldOutError, default_holdouts, split
 from thermostat.findings import Finding
 from thermostat.fitting import Fit, solve
 from thermostat.fitting.bands import band, check_level
+from thermostat.fitting.measures import Deviations, compare, percent_deviation
 from thermostat.quantities import Json, Mask
 
 _SIGNIFICANT = 0.05

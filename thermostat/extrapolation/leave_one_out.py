@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from thermostat.deviations import Deviations, compare
 from thermostat.fitting import Fit, solve_batch
+from thermostat.fitting.measures import Deviations, compare
 from thermostat.fitting.scales import from_scale
 
 # With more points than this, one point moves the fit so little that the linear formula serves.

@@ -102,7 +102,7 @@ class _Batched:
             return None
 
     def _agrees_with_loop(self, batch: Array, result: Array) -> bool:
-        picked = np.unique(np.linspace(0, len(batch) - 1, 8).astype(int)) if len(batch) else []
+        picked = np.linspace(0, len(batch) - 1, min(len(batch), 8)).astype(int)
         looped = np.array([self._one_set(batch[index]) for index in picked]).reshape(-1, self.rows)
         if not np.allclose(result[picked], looped, rtol=1e-12, atol=0, equal_nan=True):
             self.broadcasts = False

@@ -67,7 +67,9 @@ def make_study(keys: Mapping[str, Any], source: str) -> Study:
         raise InputError(f"{source}: write each analysis under [[analysis]], with two brackets.")
     analyses = [_with_defaults(own, shared, source) for own in listed]
     try:
-        study = Study(**{k: v for k, v in keys.items() if k not in shared} | {"analysis": analyses})
+        study = Study.model_validate(
+            {k: v for k, v in keys.items() if k not in shared} | {"analysis": analyses}
+        )
     except ValidationError as error:
         raise InputError(f"{source}{_explained(error, 'analysis' in keys)}") from None
     names = [analysis.name for analysis in study.analysis if analysis.name]

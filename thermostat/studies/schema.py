@@ -68,7 +68,7 @@ class Column(Keys):
     model: str | None = None
     value: str | None = None
     scale: float = 1.0
-    digits: int = Field(4, ge=1, le=15)
+    digits: int = Field(default=4, ge=1, le=15)
 
     @model_validator(mode="before")
     @classmethod

@@ -29,7 +29,7 @@ def is_nested(small: Problem, small_theta: Array, large: Problem, large_theta: A
     targets = targets[np.isfinite(targets).all(axis=1)]
     found = solve_batch(
         large,
-        np.tile(starts, (len(targets), 1)),
+        np.tile(np.array(starts, float), (len(targets), 1)),
         targets=np.repeat(targets, len(starts), axis=0),
         iterations=100,
     )

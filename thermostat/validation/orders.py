@@ -14,7 +14,8 @@ _HIGHEST = 7
 
 def recommend_order(fit: Fit) -> tuple[Json, Finding] | None:
     """Fit each order, and recommend the lowest whose AICc is close to the best."""
-    problem, tried = fit.problem, []
+    problem = fit.problem
+    tried: list[Json] = []
     if problem.model.of_order is None or not problem.names:
         return None
     for order in range(_HIGHEST + 1):
