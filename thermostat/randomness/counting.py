@@ -10,11 +10,10 @@ from thermostat.randomness.ranks import difference_sum
 from thermostat.seeds import generator
 
 MOST_COUNTED = 13
-_PERMUTED_NUMBERS = 2_000_000
 _LEAST_PERMUTATIONS = 999
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=512)
 def counted(ranks: tuple[float, ...], power: int) -> tuple[Array, Array]:
     """Return each value that the statistic takes, and how many of the n! orders give it.
 
@@ -31,9 +30,10 @@ def counted(ranks: tuple[float, ...], power: int) -> tuple[Array, Array]:
     spectrum = np.zeros(padded // 2 + 1, complex)
     for middle in range(n):
         rest = (2**n - 1 - sets[middle]) | 1 << middle
-        partners = short[middle][np.searchsorted(other_sets[middle], rest)]
-        halves = (np.fft.rfft(half.astype(float), padded) for half in (long[middle], partners))
-        spectrum += np.einsum("sf,sf->f", *halves)
+        partners = np.searchsorted(other_sets[middle], rest)
+        spectra = np.fft.rfft(long[middle].astype(float), padded)
+        others = spectra if short is long else np.fft.rfft(short[middle].astype(float), padded)
+        spectrum += np.einsum("sf,sf->f", spectra, others[partners])
     # Counts are whole numbers below 13! < 2**33, so rounding removes the transform's error.
     counts = np.rint(np.fft.irfft(spectrum, padded))
     reached = np.flatnonzero(counts > 0)
@@ -62,11 +62,14 @@ def _paths(steps: np.ndarray, most: int) -> list[tuple[list[np.ndarray], list[np
     return layers
 
 
-@lru_cache(maxsize=64)
-def permuted(ranks: tuple[float, ...], power: int) -> tuple[Array, Array]:
-    """Estimate what `counted` returns from random orders, the same ones on every call."""
+@lru_cache(maxsize=512)
+def permuted(ranks: tuple[float, ...], power: int, budget: int) -> tuple[Array, Array]:
+    """Estimate what `counted` returns from random orders, the same ones on every call.
+
+    The orders hold about `budget` numbers in all.
+    """
     rng, n = generator(None), len(ranks)
-    count, points = max(_PERMUTED_NUMBERS // n, _LEAST_PERMUTATIONS), np.array(ranks)
+    count, points = max(budget // n, _LEAST_PERMUTATIONS), np.array(ranks)
     found = [
         difference_sum(rng.permuted(np.tile(points, (part.stop - part.start, 1)), axis=1), power)
         for part in chunks(count, n)

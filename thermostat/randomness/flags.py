@@ -2,14 +2,17 @@
 
 import numpy as np
 
-from thermostat.quantities import Json
-from thermostat.randomness.null import Null
+from thermostat.quantities import Array, Json
+from thermostat.randomness.null import Null, studentized
 
 # Clean normal data get a flag of either kind at most this often.
 _OUTLIER_RATE = 0.04
 _INFLUENCE_RATE = 0.01
 _LARGE_COOK = 1.0
 _SOLE_SUPPORT = 1 - 1e-6
+# Under a robust loss, a point is far off beyond this many times the loss's corner.
+_FAR = 4.0
+_LEAST_ROBUST_DOF = 5
 
 
 def flagged_points(null: Null) -> list[Json]:
@@ -24,15 +27,14 @@ def flagged_points(null: Null) -> list[Json]:
     if dof < 1 or not residuals.any():
         return []
     sole = leverage > _SOLE_SUPPORT
-    squares = np.where(sole, 0, residuals**2 / np.maximum(1 - leverage, 1e-6))
-    total = float(residuals @ residuals)
-    others = np.maximum(total - squares, 1e-14 * total) / dof
-    if fit.problem.loss is not None and len(fit.theta):
-        # The robust scale keeps several outliers from hiding one another.
-        others = np.minimum(others, _robust_variance(null, dof))
-    t = np.sign(residuals) * np.sqrt(squares / others)
+    room = np.where(sole, np.inf, 1 - leverage)
+    t = studentized(null.surviving(residuals), room, dof)
     p = 2 * stdtr(dof, -np.abs(t))
-    cook = squares / total * (dof + 1) * leverage / np.maximum(1 - leverage, 1e-6) / max(used, 1)
+    cook = t**2 * (dof + 1) / (t**2 + dof) * leverage / room / max(used, 1)
+    if fit.problem.loss is not None and used:
+        robust, left = _robustly_studentized(null, room)
+        robust_p = 2 * stdtr(left, -np.abs(robust))
+        t, p = np.where(robust_p < p, robust, t), np.minimum(robust_p, p)
     reasons = {
         "outlier": n * p <= _OUTLIER_RATE,
         "influential": (cook > _LARGE_COOK) & (used * p <= _INFLUENCE_RATE * leverage) & (used > 0),
@@ -55,10 +57,16 @@ def flagged_points(null: Null) -> list[Json]:
     ]
 
 
-def _robust_variance(null: Null, dof: int) -> float:
-    """Return the variance of the residuals that lie within five robust standard deviations."""
-    loss = null.fit.problem.loss
+def _robustly_studentized(null: Null, room: Array) -> tuple[Array, int]:
+    """Leave all far-off points out of the scatter, so that they cannot hide one another.
+
+    A robust fit all but ignores such a point, so its residual is an error of prediction.
+    """
+    loss, residuals = null.fit.problem.loss, null.residuals
     assert loss is not None
-    near = np.abs(null.residuals) <= 5 * loss.noise(null.residuals, null.basis.shape[1])
-    left = dof + 1 - int(np.sum(~near))
-    return float(np.sum(null.residuals[near] ** 2) / left) or np.inf if left > 2 else np.inf
+    near = np.abs(residuals) <= _FAR * loss.corner
+    dof = null.fit.dof - int(np.sum(~near))
+    if dof < _LEAST_ROBUST_DOF or not residuals[near].any():
+        return np.zeros(len(residuals)), 1
+    variance = np.sum(residuals[near] ** 2) / dof
+    return np.where(np.isinf(room), 0, residuals * np.sqrt(np.minimum(room, 1) / variance)), dof

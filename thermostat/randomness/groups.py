@@ -80,7 +80,11 @@ def _pooled(summaries: list[Json], pvalues: list[float]) -> Json:
     by_shape = defaultdict(list)
     for score in (score for summary in summaries for score in summary["scores"]):
         by_shape[score["along"], score["degree"]].append(score)
-    shapes = sorted((_shape(s) for s in by_shape.values() if len(s) > 1), key=lambda s: s["p"])
+    # A shape that survives in only a few fits marks those fits as odd, and their scores as biased.
+    enough = max(2, sum(bool(summary["scores"]) for summary in summaries) / 4)
+    shapes = sorted(
+        (_shape(s) for s in by_shape.values() if len(s) >= enough), key=lambda s: s["p"]
+    )
     fisher = float(chdtrc(2 * len(pvalues), -2 * np.log(pvalues).sum())) if pvalues else None
     parts = [] if fisher is None else [fisher]
     least = 0.0 if pvalues else 1.0

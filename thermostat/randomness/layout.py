@@ -14,7 +14,7 @@ _JITTER = 0.1
 # and less than this share of the whole range.
 _WIDEST_SETTING = 0.05
 # A further variable that moves by less than this share of its size is held constant.
-_STEADY = 0.002
+_STEADY = 0.001
 
 
 @dataclass(frozen=True)
@@ -64,16 +64,15 @@ class Layout:
 
 def lay_out(variables: Mapping[str, Array], systems: Positions, order: Positions) -> Layout:
     """Arrange the rows. `order` is any order that does not depend on the file's."""
-    levels = _distinct_levels(variables)
-    cells = _joined(systems, *levels.values())
+    kept = _distinct(variables)
+    cells = _joined(systems, *(np.unique(v, return_inverse=True)[1] for v in kept.values()))
     rows = order[np.argsort(cells[order], kind="stable")]
     counts = np.bincount(cells)
-    starts = np.cumsum(counts) - counts
     if len(counts) < LEAST_VALUES:
         return Layout(rows, counts, ())
-    by_cell = {name: codes[rows[starts]] for name, codes in levels.items()}
-    means = {name: np.add.reduceat(variables[name][rows], starts) / counts for name in levels}
-    paths = (_path(name, means[name], by_cell, systems[rows[starts]]) for name in levels)
+    first = rows[np.cumsum(counts) - counts]
+    levels = {name: settings(values[first]) for name, values in kept.items()}
+    paths = (_path(name, values[first], levels, systems[first]) for name, values in kept.items())
     return Layout(rows, counts, tuple(paths))
 
 
@@ -90,8 +89,8 @@ def settings(values: Array) -> Positions:
     return codes
 
 
-def _distinct_levels(variables: Mapping[str, Array]) -> dict[str, Positions]:
-    """Code each variable that gives an order of its own."""
+def _distinct(variables: Mapping[str, Array]) -> dict[str, Array]:
+    """Keep each variable that gives an order of its own."""
     moving = {k: v for k, v in variables.items() if np.ptp(v) > _STEADY * np.abs(v).max()}
     kept: dict[str, Array] = {}
     for name, values in (moving or variables).items():
@@ -99,9 +98,7 @@ def _distinct_levels(variables: Mapping[str, Array]) -> dict[str, Positions]:
         mirrored = len(ranks) + 1 - ranks
         if not any((ranks == other).all() or (mirrored == other).all() for other in kept.values()):
             kept[name] = ranks
-    if len(kept) == 1:
-        return {name: np.unique(ranks, return_inverse=True)[1] for name, ranks in kept.items()}
-    return {name: settings(variables[name]) for name in kept}
+    return {name: variables[name] for name in kept}
 
 
 def _joined(codes: Positions, *more: Positions) -> Positions:
@@ -120,8 +117,9 @@ def _path(name: str, values: Array, levels: Mapping[str, Positions], systems: Po
             lines = finer
             held += [other] if other else []
     # Every other line runs backwards, so that the step from one to the next is a short one.
-    order = np.lexsort([np.where(lines % 2, -own, own), lines])
-    trends = (_centred(v[order], lines[order]) for v in (values, mid_ranks(own.astype(float))))
+    way, loose = 1 - 2 * (lines % 2), [levels[k] for k in reversed(others) if k not in held]
+    order = np.lexsort([way * values, *loose, way * own, lines])
+    trends = (_centred(v[order], lines[order]) for v in (values, mid_ranks(values)))
     return Path(name, order, values[order], lines[order], tuple(held), *trends)
 
 

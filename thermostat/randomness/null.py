@@ -16,6 +16,10 @@ Method = Literal["permutation", "projection", "refit"]
 _FLAT = 0.1
 _CLEAR_OF_BOUNDS = 3.0
 _PROBE = 0.1
+# Student's degrees of freedom for the errors: nearly normal, unless normal errors would give so
+# wild a point less often than this.
+_USUAL_TAILS, _WILD_TAILS = 30, 4
+_WILD = 0.005
 
 
 @dataclass(frozen=True)
@@ -106,10 +110,43 @@ def _pool(fit: Fit, residuals: Array, basis: Array, carried: Array) -> Array:
         left, values, _ = np.linalg.svd(_without(carried, basis).T, full_matrices=False)
         extra = left[:, values > 1e-8 * values[0]][:, : max(fit.dof - 2, 0)]
         residuals, basis = _without(residuals, extra), np.hstack([basis, extra])
+    if fit.problem.loss is None and fit.dof > 2 and residuals.any():
+        residuals = _sharpened(residuals, basis)
     room = 1 - np.sum(basis**2, axis=1)
     free = room > 1e-6
     # A point that fixes a parameter alone shows nothing of its error, and borrows another's.
     return np.resize(residuals[free] / np.sqrt(room[free]), len(residuals))
+
+
+def _sharpened(residuals: Array, basis: Array) -> Array:
+    """Give a wild point back the part of its error that least squares spread over the others.
+
+    These are the residuals of a linear fit with Student's t errors (Lange, Little and Taylor,
+    J. Am. Stat. Assoc. 84, 881, 1989). Without this step, heavy tails raise false alarms.
+    """
+    from scipy.special import stdtr
+
+    n, dof = len(residuals), len(residuals) - basis.shape[1]
+    t = studentized(residuals, np.maximum(1 - np.sum(basis**2, axis=1), 1e-6), dof - 1)
+    wild = 2 * n * stdtr(dof - 1, -np.abs(t).max()) <= _WILD
+    tails = _WILD_TAILS if wild else _USUAL_TAILS
+    weights = np.where(wild & (np.abs(t) >= np.abs(t).max()), 1e-6, 1.0)
+    for _ in range(6):
+        weighted = basis.T * weights
+        errors = residuals - basis @ np.linalg.solve(weighted @ basis, weighted @ residuals)
+        variance = (weights * errors) @ errors / dof
+        weights = np.maximum((tails + 1) / (tails + errors**2 / variance), 1e-6)
+    return errors
+
+
+def studentized(residuals: Array, room: Array, dof: int) -> Array:
+    """Divide each residual by its standard error, as estimated from the other points.
+
+    `room` is one less the leverage.
+    """
+    total = float(residuals @ residuals)
+    others = np.maximum(total - residuals**2 / room, 1e-14 * total) / dof
+    return residuals / np.sqrt(room * others)
 
 
 def _projection_serves(fit: Fit) -> bool:
@@ -122,22 +159,23 @@ def _projection_serves(fit: Fit) -> bool:
     reach = _CLEAR_OF_BOUNDS * noise * np.linalg.norm(diagnosis.root, axis=1)
     if (np.minimum(fit.theta - lower, upper - fit.theta) < reach).any():
         return False
-    return fit.linear or fit.exact or bool(curvature(fit, noise) < _FLAT)
+    return bool(np.linalg.norm(bends(fit), axis=1).max(initial=0) < _FLAT * noise)
 
 
 @np.errstate(all="ignore")
-def curvature(fit: Fit, noise: float) -> float:
-    """Return the largest intrinsic curvature along the principal axes and their diagonals.
+def bends(fit: Fit) -> Array:
+    """Return the part of the curve's second derivative that leaves its tangent plane.
 
-    It is relative to the noise (Bates and Watts, J. R. Stat. Soc. B 42, 1, 1980), and NaN where
-    the model has no answer close to the fit.
+    Rows are along the principal axes and then their diagonals, per standard error squared. Their
+    length over the noise is the intrinsic curvature (Bates and Watts, J. R. Stat. Soc. B 42, 1,
+    1980). They are NaN where the model has no answer close to the fit.
     """
     axes = np.eye(fit.diagnosis.root.shape[1])
+    if fit.linear or not len(axes):
+        return np.zeros((0, fit.n))
     diagonals = [(axes + sign * np.roll(axes, 1, axis=0)) / np.sqrt(2) for sign in (1, -1)]
     directions = np.vstack([axes, *diagonals]) if len(axes) > 1 else axes
-    curve, sizes = fit.problem.curve, [0.0]
-    for part in chunks(len(directions), fit.n):
-        steps = _PROBE * noise * directions[part] @ fit.diagnosis.root.T
-        bends = curve(fit.theta + steps) + curve(fit.theta - steps) - 2 * curve(fit.theta)
-        sizes += list(np.linalg.norm(_without(bends, fit.diagnosis.basis), axis=1))
-    return float(np.max(sizes) / (_PROBE**2 * noise))
+    steps = _PROBE * np.sqrt(fit.sse / max(fit.dof, 1)) * directions @ fit.diagnosis.root.T
+    curve = fit.problem.curve
+    second = curve(fit.theta + steps) + curve(fit.theta - steps) - 2 * curve(fit.theta)
+    return _without(second, fit.diagnosis.basis) / _PROBE**2

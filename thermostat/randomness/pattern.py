@@ -32,7 +32,7 @@ def describe_pattern(null: Null, layout: Layout, statistics: Statistics) -> Json
     observed = problem.observed[null.rows]
     deviations = fit.predicted.to_numpy()[null.rows] - observed
     share = _share(null, layout, statistics)
-    worst, where = _worst_stretch(null, layout, statistics)
+    worst, where = _worst_stretch(null, layout)
     by_ratio = problem.objective != "absolute" and bool(observed.all())
     magnitude = np.abs(observed) if by_ratio else np.full(fit.n, np.abs(observed).mean() or np.nan)
 
@@ -91,7 +91,7 @@ def resolution(fit: Fit) -> Array:
 def _share(null: Null, layout: Layout, statistics: Statistics) -> float:
     """Estimate the share of the sum of squares that is not noise.
 
-    Each estimate misses some shapes and none is biased upwards by noise, so the largest stands.
+    Each estimate is near zero for noise and misses some shapes, so the largest stands.
     """
     shares = [0.0]
     for key, values in statistics.values.items():
@@ -111,22 +111,20 @@ def _between_cells(null: Null, layout: Layout) -> float:
 def _polynomial_share(null: Null, values: Array) -> float:
     """Return the adjusted R² of the next two terms of a polynomial."""
     terms = null.surviving(polynomials(values, min(null.basis.shape[1] + 1, _HIGHEST_DEGREE)))
-    left, sizes, _ = np.linalg.svd(terms.T, full_matrices=False)
-    kept, dof = left[:, sizes > 0.5][:, : max(null.fit.dof - 2, 0)], null.fit.dof
+    left, upper = np.linalg.qr(terms[np.linalg.norm(terms, axis=1) > 0.5].T)
+    dof = null.fit.dof
+    kept = left[:, np.abs(np.diag(upper)) > 0.1][:, : max(dof - 2, 0)]
     explained = np.sum((null.residuals @ kept) ** 2) / np.sum(null.residuals**2)
     return float(1 - (1 - explained) * dof / (dof - kept.shape[1]))
 
 
-def _worst_stretch(null: Null, layout: Layout, statistics: Statistics) -> tuple[Positions, Json]:
+def _worst_stretch(null: Null, layout: Layout) -> tuple[Positions, Json]:
     """Find the rows of the stretch of one line whose mean residual is most clearly not zero."""
     if not layout.paths:
         return np.arange(len(null.rows)), {"variable": None, "range": None, "unit": None, "at": {}}
-    evidence = {
-        path.name: max(statistics.extremity(k)[0] for k in statistics.deciding if k[1] == path.name)
-        for path in layout.paths
-    }
-    path = max(layout.paths, key=lambda path: evidence[path.name])
-    first, last = _scan(null, layout, path)
+    scans = [_scan(null, layout, path) for path in layout.paths]
+    best = int(np.argmax([float(f"{scan[0]:.6g}") for scan in scans]))
+    path, (_, first, last) = layout.paths[best], scans[best]
     inside = (np.arange(len(path.order)) >= first) & (np.arange(len(path.order)) < last)
     rows = np.flatnonzero(layout.spread(path, inside * 1.0))
     problem, in_file = null.fit.problem, null.rows[rows]
@@ -144,13 +142,14 @@ def _worst_stretch(null: Null, layout: Layout, statistics: Statistics) -> tuple[
     }
 
 
-def _scan(null: Null, layout: Layout, path: Path) -> tuple[int, int]:
+def _scan(null: Null, layout: Layout, path: Path) -> tuple[float, int, int]:
+    """Return the largest squared sum per point of any stretch, with its start and end."""
     sums = np.append(0, np.cumsum(np.add.reduceat(null.residuals, layout.starts)[path.order]))
     counts = np.append(0, np.cumsum(layout.counts[path.order]))
     longest, best = int(np.bincount(path.lines).max()), (-1.0, 0, 1)
-    for length in np.unique(np.geomspace(2, longest, 80).round().astype(int)):
+    for length in np.unique(np.geomspace(2 - layout.repeated, longest, 80).round().astype(int)):
         scores = (sums[length:] - sums[:-length]) ** 2 / (counts[length:] - counts[:-length])
         scores[path.lines[length - 1 :] != path.lines[: len(scores)]] = -1
         first = int(np.argmax(scores))
         best = max(best, (float(scores[first]), first, first + int(length)))
-    return best[1:]
+    return best

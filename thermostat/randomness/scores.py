@@ -5,7 +5,7 @@ import numpy as np
 from thermostat.quantities import Json
 from thermostat.randomness.battery import OFFSET, Statistics
 from thermostat.randomness.layout import Layout
-from thermostat.randomness.null import Null
+from thermostat.randomness.null import Null, bends
 from thermostat.randomness.pattern import polynomials
 from thermostat.randomness.textbook import correlation_pvalue
 
@@ -25,6 +25,12 @@ def shape_scores(null: Null, layout: Layout) -> list[Json]:
         return []
     if fit.diagnosis.at_bound.any() or not fit.diagnosis.stationary:
         return []
+    # A curved model biases its residuals a little (Box, J. R. Stat. Soc. B 33, 171, 1971), and
+    # over many groups a little adds up.
+    drift = bends(fit)[: null.basis.shape[1], null.rows].sum(axis=0) / 2
+    length, residuals = np.linalg.norm(residuals), residuals - drift
+    if not np.linalg.norm(drift) < length:
+        return []
     for path in layout.paths:
         degree = min(max(fit.diagnosis.rank, 2), _HIGHEST_DEGREE)
         shapes = null.surviving(polynomials(layout.spread(path, path.values), degree))
@@ -32,7 +38,7 @@ def shape_scores(null: Null, layout: Layout) -> list[Json]:
         surviving = np.flatnonzero(sizes**2 > _LEAST_SURVIVING)
         for degree in surviving[surviving <= max([2, *surviving[:1]])]:
             if degree or path is layout.paths[0]:
-                cosine = shapes[degree] @ residuals / (sizes[degree] * np.linalg.norm(residuals))
+                cosine = shapes[degree] @ residuals / (sizes[degree] * length)
                 along, z = path.name if degree else None, float(cosine * np.sqrt(fit.dof))
                 scores.append({"along": along, "degree": int(degree), "z": z, "dof": fit.dof})
     return scores

@@ -10,6 +10,7 @@ LEVEL = 0.05
 _SIDE_LEVEL = 0.01
 _MOST_NAMED = 8
 _SHORT = 10
+_DOMINANT = 0.7
 
 _FLAGS = {
     "outlier": "further from the model than the scatter of the other points explains",
@@ -39,6 +40,8 @@ def verdict_finding(summary: Json, diagnostics: list[Json], n: int, dof: int) ->
         )
     if summary["verdict"] == "not found":
         caution = f" With {n} points, only a strong pattern would show." if dof < _SHORT else ""
+        if summary["null"] == "permutation":
+            caution += " If the predictions were fitted to these same data, this test is cautious."
         message = f"No systematic error was found ({p_text(summary['p'])}).{caution}"
         return Finding("no-systematic-error", "note", message)
     pattern = summary["pattern"]
@@ -52,11 +55,20 @@ def verdict_finding(summary: Json, diagnostics: list[Json], n: int, dof: int) ->
         _place(pattern),
         _weight(pattern),
     ]
-    if _speaks(diagnostics, "unequal_variance") and not pattern["negligible"]:
+    if summary.get("p_without_outliers", 0) > LEVEL:
+        parts.append(
+            "Without the outlying points the pattern is not significant "
+            f"({p_text(summary['p_without_outliers'])}), so check those first."
+        )
+    if _uneven(summary, diagnostics) and not pattern["negligible"]:
         parts.append("The scatter is uneven, which can mimic a pattern: test again with weights.")
     return Finding(
         "systematic-error", "note" if pattern["negligible"] else "serious", " ".join(parts)
     )
+
+
+def _named(variable: str) -> str:
+    return "the predicted value" if variable == "predicted" else variable
 
 
 def _size(sizes: Json, unit: str | None) -> str:
@@ -70,7 +82,8 @@ def _place(pattern: Json) -> str:
     if where["variable"] is None:
         return amount[0].upper() + amount[1:]
     low, high = where["range"]
-    span = f"{where['variable']} from {low:.5g} to {high:.5g} {where['unit'] or ''}".strip()
+    ends = f"from {low:.5g} to {high:.5g}" if low < high else f"= {low:.5g}"
+    span = f"{_named(where['variable'])} {ends} {where['unit'] or ''}".strip()
     at = [f"{k} = {v if isinstance(v, str) else format(v, '.5g')}" for k, v in where["at"].items()]
     return f"It is clearest for {span}{' at ' * bool(at)}{', '.join(at)}, where {amount}"
 
@@ -90,7 +103,13 @@ def _speaks(diagnostics: list[Json], name: str, key: str = "p") -> Json | None:
     return next((d for d in diagnostics if d["name"] == name and d[key] <= _SIDE_LEVEL), None)
 
 
-def diagnostic_findings(diagnostics: list[Json]) -> Iterator[Finding]:
+def _uneven(summary: Json, diagnostics: list[Json]) -> Json | None:
+    """Where a pattern makes up most of the residuals, their size says nothing of the scatter."""
+    dominant = "pattern" in summary and summary["pattern"]["share"] > _DOMINANT
+    return None if dominant else _speaks(diagnostics, "unequal_variance")
+
+
+def diagnostic_findings(summary: Json, diagnostics: list[Json]) -> Iterator[Finding]:
     if entry := _speaks(diagnostics, "lack_of_fit"):
         yield Finding(
             "lack-of-fit",
@@ -115,8 +134,8 @@ def diagnostic_findings(diagnostics: list[Json]) -> Iterator[Finding]:
             f"suggest ({p_text(entry['p_lower'])}). Those may be cautious, or cover errors that "
             "all points share, or the data may have been smoothed.",
         )
-    if entry := _speaks(diagnostics, "unequal_variance"):
-        along = "the predicted value" if entry["along"] == "predicted" else entry["along"]
+    if entry := _uneven(summary, diagnostics):
+        along = _named(entry["along"])
         yield Finding(
             "unequal-variance",
             "warning",

@@ -18,6 +18,10 @@ LEAST_VALUES = 3
 # Longer series are near enough to normal, unless much of the series is one value.
 _MOST_PERMUTED = 200
 _LARGEST_TIE = 0.25
+_BUDGET = 2_000_000
+# Each pattern of ties needs a null of its own, so work over many groups takes a cheaper one.
+_QUICK_BUDGET = 250_000
+_MOST_COUNTED_QUICKLY = 9
 TINY = 1e-300
 
 
@@ -84,40 +88,35 @@ def sign_test(positive: np.ndarray) -> SeriesTest:
     return SeriesTest(runs, _standardised(corrected, variance), pvalue, "exact")
 
 
-def rank_test(series: Array, test: str) -> SeriesTest:
+def rank_test(series: Array, test: str, *, quick: bool = False) -> SeriesTest:
     ranks = mid_ranks(series)
     statistic = float(difference_sum(ranks, POWERS[test]))
     mean, variance = moments(ranks, POWERS[test])
+    tails, method = lower_tail(ranks, test, np.array([statistic]), quick=quick)
     z = _standardised(statistic - mean, variance)
-    if not variance:
-        return SeriesTest(statistic, z, 1.0, "exact")
-    method = _method(ranks)
-    pvalue = max(float(lower_tail(ranks, test, np.array([statistic]))[0]), TINY)
-    return SeriesTest(statistic, z, pvalue, method)
+    return SeriesTest(statistic, z, max(float(tails[0]), TINY), method)
 
 
-def lower_tail(ranks: Array, test: str, limits: Array) -> Array:
+def lower_tail(ranks: Array, test: str, limits: Array, *, quick: bool) -> tuple[Array, Method]:
     """Return the share of the orders of `ranks` whose statistic is at most each limit."""
     from scipy.special import ndtr
 
-    method, power = _method(ranks), POWERS[test]
-    if method == "normal":
-        mean, variance = moments(ranks, power)
-        return ndtr((limits - mean) / math.sqrt(variance))
-    source = counted if method == "exact" else permuted
-    values, counts = source(tuple(np.sort(ranks).tolist()), power)
+    n, power = len(ranks), POWERS[test]
+    mean, variance = moments(ranks, power)
+    if not variance:
+        return 1.0 * (limits >= mean - 1e-9), "exact"
+    largest_tie = np.unique(ranks, return_counts=True)[1].max()
+    if n > _MOST_PERMUTED and largest_tie <= _LARGEST_TIE * n:
+        return ndtr((limits - mean) / math.sqrt(variance)), "normal"
+    quick, ordered = quick and largest_tie > 1, tuple(np.sort(ranks).tolist())
+    exact = n <= (_MOST_COUNTED_QUICKLY if quick else MOST_COUNTED)
+    budget = _QUICK_BUDGET if quick else _BUDGET
+    values, counts = counted(ordered, power) if exact else permuted(ordered, power, budget)
     below = np.concatenate([[0], np.cumsum(counts)])[np.searchsorted(values, limits, "right")]
+    if exact:
+        return below / counts.sum(), "exact"
     # The observed order is one more draw, so a p-value from random orders is never zero.
-    own = method == "permutation"
-    return (below + own) / (counts.sum() + own)
-
-
-def _method(ranks: Array) -> Method:
-    n = len(ranks)
-    if n <= MOST_COUNTED:
-        return "exact"
-    tied = np.unique(ranks, return_counts=True)[1].max() > _LARGEST_TIE * n
-    return "permutation" if n <= _MOST_PERMUTED or tied else "normal"
+    return (below + 1) / (counts.sum() + 1), "permutation"
 
 
 def _standardised(gap: float, variance: float) -> float:

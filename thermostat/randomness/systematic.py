@@ -10,7 +10,8 @@ import pandas as pd
 
 from thermostat.errors import InputError
 from thermostat.findings import Finding, ranked
-from thermostat.fitting import Fit
+from thermostat.fitting import Fit, solve_batch
+from thermostat.fitting.identifiability import diagnose
 from thermostat.quantities import Json
 from thermostat.randomness.battery import LACK_OF_FIT, OFFSET, Statistics, run_battery
 from thermostat.randomness.diagnostics import diagnostics
@@ -30,8 +31,8 @@ from thermostat.seeds import Seed, generator
 
 Verdict = Literal["found", "not found", "too few points"]
 
-# By default the simulations hold about this many residuals in all, within these numbers of sets.
-_BUDGET = 2_000_000
+# The default number of simulations falls as this over the root of n, within these limits.
+_BUDGET = 63_250
 _USUAL_SIMULATIONS = (199, 1999)
 _ALLOWED_SIMULATIONS = (99, 1_000_000)
 # With fewer degrees of freedom the residuals have one shape, or one dial's worth of shapes.
@@ -63,7 +64,7 @@ def systematic_error(
 
     SSRD, SARD, runs, Spearman and Pearson are taken along each variable, within each isotherm and
     system. Repeated points add a test of lack of fit, and unfitted predictions one of offset.
-    `n_simulations` is 1999 up to 1,000 points, and falls to 199 at 10,000.
+    `n_simulations` is 1999 up to 1,000 points, and falls to 199 at 100,000.
 
     >>> from thermostat.fitting import fit
     >>> systematic_error(fit("ln(eta) = A + B/(T + C)", "acetone-viscosity")).verdict
@@ -82,15 +83,18 @@ def systematic_error(
     statistics = run_battery(null, layout, count, random) if fit.dof > 0 else Statistics({})
     checks, flagged = diagnostics(null, layout, statistics), flagged_points(null)
     summary = _summary(null, layout, statistics, checks)
+    outliers = [point["row"] for point in flagged if point["why"] == "outlier"]
+    if summary["verdict"] == "found" and outliers:
+        summary |= _without_outliers(fit, outliers, count, random)
     findings = [verdict_finding(summary, checks, fit.n, fit.dof)]
-    findings += [*diagnostic_findings(checks), *flag_findings(flagged)]
+    findings += [*diagnostic_findings(summary, checks), *flag_findings(flagged)]
     tests = tabulate(null, layout, statistics) if statistics.values else []
     return _result(summary, tests, checks, flagged[:_MOST_FLAGS], findings)
 
 
 def _simulations(given: int | None, n: int) -> int:
     if given is None:
-        return int(np.clip(_BUDGET // n - 1, *_USUAL_SIMULATIONS))
+        return int(np.clip(_BUDGET // np.sqrt(n) - 1, *_USUAL_SIMULATIONS))
     least, most = _ALLOWED_SIMULATIONS
     if not isinstance(given, Integral) or not least <= given <= most:
         raise InputError(
@@ -127,6 +131,22 @@ def _summary(null: Null, layout: Layout, statistics: Statistics, checks: list[Js
     if least <= LEVEL and (figure := null_distribution(null, layout, statistics)):
         summary["null_distribution"] = figure
     return summary
+
+
+def _without_outliers(fit: Fit, rows: list[int], count: int, rng: np.random.Generator) -> Json:
+    """Test again without the outliers: one mistyped value can bend a fit into a pattern."""
+    problem = fit.problem.take(~np.isin(fit.problem.data.rows, rows), same_parameters=True)
+    theta = solve_batch(problem, fit.theta, fallback=1).theta[0]
+    rest = Fit(problem, theta, diagnose(problem, theta, theta[np.newaxis]), fit.linear)
+    if rest.dof < _LEAST_DOF:
+        return {}
+    if rest.exact:
+        return {"p_without_outliers": 1.0}
+    layout = _layout(rest)
+    null = null_for(rest, layout.rows)
+    statistics = run_battery(null, layout, count, rng)
+    testable = _testable(null, layout, statistics)
+    return {"p_without_outliers": statistics.overall()[0]} if testable else {}
 
 
 def _testable(null: Null, layout: Layout, statistics: Statistics) -> bool:

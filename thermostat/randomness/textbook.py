@@ -40,7 +40,7 @@ def tabulate(null: Null, layout: Layout, statistics: Statistics) -> list[Json]:
 def _textbook(test: str, observed: float, series: Array, path: Path) -> tuple[float, float]:
     if test in ("spearman", "pearson"):
         return observed * math.sqrt(len(series) - 1), correlation_pvalue(observed, len(series) - 2)
-    result = sign_test(series > 0) if test == "runs" else rank_test(series, test)
+    result = sign_test(series > 0) if test == "runs" else rank_test(series, test, quick=True)
     return result.z, result.pvalue
 
 
@@ -74,7 +74,7 @@ def null_distribution(null: Null, layout: Layout, statistics: Statistics) -> Jso
         mean, variance = moments(ranks, POWERS[test])
         reach = 3 * math.sqrt(variance)
         edges = _edges(np.append(values, [max(mean - reach, 0), mean + reach]))
-        expected = np.diff(lower_tail(ranks, test, edges) if variance else 1.0 * (edges > mean))
+        expected = np.diff(lower_tail(ranks, test, edges, quick=True)[0])
     return {
         "test": test,
         "along": along,
