@@ -1,18 +1,24 @@
 """Many least-squares fits at once: Levenberg-Marquardt over a batch."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields
+from itertools import combinations_with_replacement
+from typing import Any
 
 import numpy as np
 
 from thermostat.fitting.problem import Problem
 from thermostat.fitting.solver import polish
-from thermostat.quantities import Array, Mask
+from thermostat.quantities import Array, Mask, Positions
 
 # Numbers in one chunk's Jacobian. This bounds memory, and small chunks stay in the cache.
 _CHUNK = 200_000
 _LEAST_DAMPING = 1e-14
 _UNDAMPED = 1e-10
+# Full steps tried before the damped search, and how many in a row may fail to improve.
+_FULL_STEPS, _PATIENCE = 12, 3
+# For many small matrices, arithmetic across the batch beats one LAPACK call each.
+_MANY, _SMALL = 100, 6
 
 
 @dataclass(frozen=True)
@@ -31,6 +37,7 @@ def chunks(count: int, numbers_each: int) -> Iterator[slice]:
     return (slice(first, min(first + size, count)) for first in range(0, count, size))
 
 
+@np.errstate(all="ignore")
 def solve_batch(
     problem: Problem,
     starts: Array,
@@ -49,32 +56,43 @@ def solve_batch(
     (B, n)` on the residuals, such as 0 for a row left out or √2 for a row drawn twice; and its own
     `held (B, k)` parameters, which stay at their starts. A fit has converged when a full step
     would lower its cost by less than the share `tolerance`. Up to `fallback` of those that fail
-    are given to SciPy.
+    are given to SciPy. One start for all is taken to be near each minimum, as it is for replicas
+    of a fit, so full Gauss-Newton steps are tried first.
     """
+    near = np.ndim(starts) == 1 and damping <= _UNDAMPED
     count = next(
         (len(a) for a in (targets, weights, held) if a is not None), len(np.atleast_2d(starts))
     )
     k = len(problem.free)
     starts = np.clip(np.broadcast_to(starts, (count, k)), *problem.limits)
-    given = (starts, targets, weights, held)
+    given = (targets, weights, held)
     found = Solutions(
         starts.copy(), np.empty(count), np.zeros(count, bool), np.zeros((count, k, k))
     )
     for rows in chunks(count, (k + 1) * problem.n):
-        with np.errstate(all="ignore"):
-            batch = _Batch(problem, *(None if a is None else a[rows] for a in given))
-            part = batch.minimise(iterations, tolerance, damping)
-        for field in fields(Solutions):
-            getattr(found, field.name)[rows] = getattr(part, field.name)
+        if near and k:
+            batch = _Batch(problem, starts[rows], *_rows(given, rows))
+            _store(found, rows, batch.rush(min(iterations, _FULL_STEPS), tolerance, damping))
+        rest = rows.start + np.flatnonzero(~found.converged[rows])
+        if len(rest):
+            batch = _Batch(problem, found.theta[rest], *_rows(given, rest))
+            _store(found, rest, batch.minimise(iterations, tolerance, damping))
     for index in np.flatnonzero(~found.converged & np.isfinite(found.cost))[:fallback]:
-        own = [None if a is None else a[index] for a in given[1:]]
-        result = polish(problem, found.theta[index], *own, precise=False)
+        result = polish(problem, found.theta[index], *_rows(given, index), precise=False)
         found.theta[index], found.cost[index] = result.theta, result.cost
         found.converged[index] = result.converged
         slopes = problem.jacobian(result.theta) * (1 if weights is None else weights[index])
-        with np.errstate(all="ignore"):
-            found.normal[index] = slopes @ slopes.T
+        found.normal[index] = slopes @ slopes.T
     return found
+
+
+def _rows(arrays: Iterable[np.ndarray | None], rows: Any) -> list[Any]:
+    return [None if array is None else array[rows] for array in arrays]
+
+
+def _store(found: Solutions, rows: slice | Positions, part: Solutions) -> None:
+    for field in fields(Solutions):
+        getattr(found, field.name)[rows] = getattr(part, field.name)
 
 
 class _Batch:
@@ -93,6 +111,40 @@ class _Batch:
         self.targets, self.weights, self.held = targets, weights, held
         self.bounded = bool(np.isfinite(problem.limits).any())
 
+    def rush(self, iterations: int, tolerance: float, damping: float) -> Solutions:
+        """Take full steps from a shared start, even uphill, and keep the best point of each fit.
+
+        A full step leaves a curved valley and the next returns to it much further on, where steps
+        that must go downhill would creep.
+        """
+        count, k = self.theta.shape
+        residuals, cost = self._evaluate(self.theta[:1])
+        found = Solutions(
+            self.theta.copy(), cost.copy(), np.zeros(count, bool), np.zeros((count, k, k))
+        )
+        running, setbacks = np.arange(count), np.zeros(count, int)
+        for iteration in range(iterations):
+            at = self.theta if iteration else self.theta[:1]
+            normal, gradient, plain = self._linearise(at, residuals)
+            trial, expected = self._step(normal, gradient, np.full(len(running), damping))
+            done = (expected <= tolerance * cost + self.problem.rounding) & (setbacks == 0)
+            done &= np.isfinite(cost)
+            found.converged[running], found.normal[running] = done, plain
+            self.theta, damping = trial, max(damping * 0.03, _LEAST_DAMPING)
+            residuals, cost = self._evaluate(trial)
+            better = cost <= found.cost[running]
+            found.theta[running[better]], found.cost[running[better]] = trial[better], cost[better]
+            setbacks = np.where(better, 0, setbacks + 1)
+            going = ~done & np.isfinite(cost) & (setbacks <= _PATIENCE)
+            if not going.any():
+                break
+            if not going.all():
+                running, setbacks, residuals, cost = _rows(
+                    (running, setbacks, residuals, cost), going
+                )
+                self._keep(going)
+        return found
+
     def minimise(self, iterations: int, tolerance: float, first_damping: float) -> Solutions:
         count, k = self.theta.shape
         # Replicas share their start, so one evaluation serves them all.
@@ -108,8 +160,8 @@ class _Batch:
             return found
         for iteration in range(iterations):
             if not going.all():
-                running, damping, residuals, cost = (
-                    a[going] for a in (running, damping, residuals, cost)
+                running, damping, residuals, cost = _rows(
+                    (running, damping, residuals, cost), going
                 )
                 self._keep(going)
             if not len(running):
@@ -170,7 +222,9 @@ class _Batch:
         if loss is not None:
             slopes = slopes * loss.root_slope(residuals)[:, np.newaxis, :]
             normal = _gram(slopes)
-        return normal, np.einsum("...kn,...n->...k", slopes, roots), plain
+        if len(slopes) == 1:
+            return normal, (slopes[0] @ roots.T).T, plain
+        return normal, np.einsum("bkn,bn->bk", slopes, roots, order="F"), plain
 
     def _step(self, normal: Array, gradient: Array, damping: Array) -> tuple[Array, Array]:
         """Return the trial points, and the drop in cost that a linear model would give."""
@@ -181,26 +235,40 @@ class _Batch:
             frozen = frozen | self.held
         if self.bounded:
             frozen = frozen | np.where(gradient > 0, self.theta <= lower, self.theta >= upper)
-        scale = np.where(frozen, 0, 1 / np.sqrt(diagonal))
-        matrix = normal * scale[:, :, np.newaxis] * scale[:, np.newaxis, :]
+        scale = np.asfortranarray(np.where(frozen, 0, 1 / np.sqrt(diagonal)))
+        matrix = np.multiply(normal * scale[:, :, np.newaxis], scale[:, np.newaxis, :], order="F")
         np.einsum("bkk->bk", matrix)[...] = 1 + damping[:, np.newaxis]
         downhill = -gradient * scale
-        move = _solve_positive(matrix, downhill)
+        move = solve_positive(matrix, downhill[..., np.newaxis])[..., 0]
         expected = np.einsum("bk,bk->b", move, downhill + damping[:, np.newaxis] * move)
         trial = self.theta + move * scale
         return np.clip(trial, lower, upper) if self.bounded else trial, np.abs(expected)
 
 
 def _gram(slopes: Array) -> Array:
-    return slopes @ slopes.transpose(0, 2, 1)
+    count, k, _ = slopes.shape
+    if count < _MANY or k > _SMALL:
+        return slopes @ slopes.transpose(0, 2, 1)
+    gram = np.empty((count, k, k), order="F")
+    for i, j in combinations_with_replacement(range(k), 2):
+        gram[:, i, j] = gram[:, j, i] = np.einsum("bn,bn->b", slopes[:, i], slopes[:, j])
+    return gram
 
 
-def _solve_positive(matrix: Array, right: Array) -> Array:
-    try:
-        return np.linalg.solve(matrix, right[..., np.newaxis])[..., 0]
-    except np.linalg.LinAlgError:
-        # One singular member fails the whole batch; a little more damping cures it.
-        return np.linalg.solve(
-            np.nan_to_num(matrix, posinf=0, neginf=0) + 1e-9 * np.eye(right.shape[1]),
-            right[..., np.newaxis],
-        )[..., 0]
+def solve_positive(matrix: Array, right: Array) -> Array:
+    """Solve positive definite systems of unit diagonal, `(B, k, k)`, for `(B, k, m)`."""
+    count, k, _ = matrix.shape
+    if count < _MANY or k > _SMALL:
+        try:
+            return np.linalg.solve(matrix, right)
+        except np.linalg.LinAlgError:
+            # One singular member fails the whole batch; elimination takes each on its own.
+            pass
+    work = np.empty((k, k + right.shape[2], count))
+    work[:, :k], work[:, k:] = matrix.transpose(1, 2, 0), right.transpose(1, 2, 0)
+    for i in range(k):
+        # Rounding can leave a singular matrix with a pivot of zero or less.
+        row = work[i, i + 1 :] / np.maximum(work[i, i], 1e-16)
+        work[:, i + 1 :] -= work[:, i, np.newaxis] * row
+        work[i, i + 1 :] = row
+    return work[:, k:].transpose(2, 0, 1)
