@@ -14,17 +14,29 @@ from thermostat.fitting.bands import student_t
 from thermostat.quantities import Array, Json, Mask, Positions
 from thermostat.seeds import Seed, generator
 from thermostat.uncertainty.derived import Quantity
-from thermostat.uncertainty.propagation import Local, Sampled, quantiles, tails
-from thermostat.uncertainty.resampling import Resampler, Resampling
+from thermostat.uncertainty.profiles import far_points
+from thermostat.uncertainty.propagation import Local, Sampled, quantiles, strays, tails
+from thermostat.uncertainty.resampling import Refits, Resampler, Resampling
 from thermostat.uncertainty.support import holding, named, obstacle, redundant, twins
 
 Method = Literal["studentized", "percentile", "bca"]
 
-_FEWEST_RESAMPLES, _MOST_RESAMPLES = 39, 1_000_000
+_FEWEST_RESAMPLES, _MOST_RESAMPLES = 39, 100_000
+# Each replica keeps its covariance; this many numbers take 200 MB.
+_MOST_STORED = 25_000_000
 _FEWEST_DOF = 4
 _FEWEST_GROUPS = 5
 # Refits fail at the extremes, so beyond these shares the tails are doubtful, and then unknown.
 _SOME_FAILED, _TOO_MANY_FAILED = 0.01, 0.05
+# A refit this many standard errors away hints at a valley without end.
+_FAR_FLUNG = 10
+
+_UNLIMITED = Finding(
+    "bootstrap-undetermined",
+    "note",
+    "The bootstrap gives no interval for parameters on which the data set no limit; see their "
+    "open-ended profile intervals.",
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,7 +48,8 @@ class Bootstrap(Sampled):
     resampling: str
     _group: str | None
     _resampler: Resampler | None
-    _covariances: Array
+    _refits: Refits
+    _far: Array
 
     def interval(self, level: float = 0.95, method: Method = "studentized") -> pd.DataFrame:
         """Return `low` and `high` for each fitted parameter; NaN where `findings` says why not."""
@@ -71,8 +84,8 @@ class Bootstrap(Sampled):
             ends = quantiles(draws, _bca_shares(resampler, local, draws, shares))
         else:
             ends = self._studentized(resampler, quantity, local, draws, level)
-        fixed = local.determined | np.isnan(local.value) & ~self._fit.diagnosis.undetermined.any()
-        return np.where(fixed, ends, np.nan)
+        unlimited = strays(self._fit, quantity, ends, self._far, widths=3)
+        return np.where(local.determined & ~unlimited, ends, np.nan)
 
     def _studentized(
         self, resampler: Resampler, quantity: Quantity, local: Local, draws: Array, level: float
@@ -82,13 +95,14 @@ class Bootstrap(Sampled):
         free, carried = resampler.problem.free, np.sum(local.carried**2, axis=0)
 
         def stderr(slopes: Array, covariance: Array) -> Array:
-            return np.sqrt(np.sum(slopes * (covariance @ slopes), axis=-2) + carried)
+            return np.sqrt(np.einsum("...km,...km->...m", slopes, covariance @ slopes) + carried)
 
-        errors = [
-            stderr(quantity.slopes(self._params[rows], free), self._covariances[rows])
-            for rows in chunks(len(draws), len(free) * draws.shape[1])
-        ]
-        pivots = (draws - local.value) / np.vstack(errors)
+        pivots, refits = draws - local.value, self._refits
+        for rows in chunks(len(draws), len(free) * draws.shape[1]):
+            slopes = quantity.slopes(self._params[rows], free)
+            # A bound would cut one tail off the pivot, and so the opposite end off the interval.
+            pivots[rows] += np.einsum("bk,bkm->bm", refits.overshoot[rows], slopes)
+            pivots[rows] /= stderr(slopes, refits.covariance[rows])
         own = stderr(local.slopes[free], resampler.covariance)
         ends = local.value - quantiles(pivots, tails(level))[::-1] * own
         # Without a slope there is no pivot. Percentiles then serve, widened as t widens z.
@@ -138,7 +152,7 @@ def bootstrap(
     >>> result.interval().loc["B"].round(-2).tolist(), result.n_failed
     ([600.0, 700.0], 0)
     """
-    asked = _checked(n_resamples, resampling, group)
+    asked = _checked(n_resamples, resampling, group, len(fit.theta))
     stream, units = generator(rng), _units(fit, group)
     scheme, findings = _scheme(fit, asked)
     held, _ = redundant(fit)
@@ -147,12 +161,19 @@ def bootstrap(
     sources = fit.carried_response.shape[1]
     if stop or held.all():
         notes = (stop,) if stop else tuple(_left_out(fit))
-        empty = np.empty((0, len(fit.params))), np.empty((0, sources))
-        return Bootstrap(notes, fit, *empty, 0, 0, asked, group, None, np.empty((0, 0, 0)))
+        none = np.empty((0, 0))
+        draws = np.empty((0, len(fit.params))), np.empty((0, sources))
+        return Bootstrap(
+            notes, fit, *draws, 0, 0, asked, group, None, Refits(none, none, none), none
+        )
     resampler = Resampler(fit, holding(fit, held), fit.theta[~held], scheme, units)
     refits = resampler.refit(n_resamples, stream)
     failed = int(n_resamples - len(refits.theta))
+    flung = (refits.theta - resampler.theta) ** 2 > _FAR_FLUNG**2 * np.diag(resampler.covariance)
+    far = far_points(fit) if failed or flung.any() else np.empty((0, len(held)))
     findings += [*_failures(failed, n_resamples), *_left_out(fit), *_elsewhere(fit)]
+    if len(far) and failed <= _TOO_MANY_FAILED * n_resamples:
+        findings.append(_UNLIMITED)
     return Bootstrap(
         ranked(findings),
         fit,
@@ -163,16 +184,20 @@ def bootstrap(
         scheme,
         group,
         resampler,
-        refits.covariance,
+        refits,
+        far,
     )
 
 
-def _checked(n_resamples: int, resampling: Resampling, group: str | None) -> Resampling:
-    whole = isinstance(n_resamples, int | np.integer)
-    if not whole or not _FEWEST_RESAMPLES <= n_resamples <= _MOST_RESAMPLES:
+def _checked(n_resamples: int, resampling: Resampling, group: str | None, k: int) -> Resampling:
+    most = min(_MOST_RESAMPLES, _MOST_STORED // max(k, 1) ** 2)
+    if (
+        not isinstance(n_resamples, int | np.integer)
+        or not _FEWEST_RESAMPLES <= n_resamples <= most
+    ):
         raise InputError(
-            f"{n_resamples} resamples cannot be used. Give a whole number from "
-            f"{_FEWEST_RESAMPLES} to {_MOST_RESAMPLES:,}; 2000 suits a 95 % interval."
+            f"{n_resamples} resamples cannot be used with {k} parameters. Give a whole number from "
+            f"{_FEWEST_RESAMPLES} to {most:,}."
         )
     if resampling not in get_args(Resampling):
         advice = suggest(str(resampling), get_args(Resampling))
@@ -206,7 +231,7 @@ def _scheme(fit: Fit, asked: Resampling) -> tuple[Resampling, list[Finding]]:
     if asked == "residual" and fit.problem.options.absolute_sigma:
         reason = "the stated uncertainties are taken as absolute"
     elif asked not in ("parametric", "group") and (fit.dof < _FEWEST_DOF or fit.exact):
-        reason = f"{fit.n} points and {fit.diagnosis.rank} parameters leave too few residuals to resample"
+        reason = f"{fit.n} points, less {fit.diagnosis.rank} fitted, leave too few residuals"
     else:
         return asked, []
     message = (

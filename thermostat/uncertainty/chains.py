@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from thermostat.quantities import Array
+from thermostat.quantities import Array, Mask
 from thermostat.uncertainty.chart import Chart
 from thermostat.uncertainty.posterior import Posterior
 
 LENGTHS, EFFECTIVE = 50, 1000
-_FEWEST_WALKERS = 40
+_FEWEST_WALKERS = 32
 _FIRST_STEPS = 150
 _BURN_IN = 0.15
-_STOCK = 2000
+_PILOT, _STOCK = 1000, 1800
 
 
 @dataclass(frozen=True)
@@ -47,8 +47,13 @@ class Leap:
 
     def __init__(self, posterior: Posterior, chart: Chart, rng: np.random.Generator) -> None:
         self.posterior, self.chart, self.rng = posterior, chart, rng
-        self.theta, self.log_prob, self.log_weight = self._restock(_STOCK)
+        self.theta, self.log_prob, self.log_weight = self._restock(_PILOT)
         self.seen, self.weights = np.empty(0), np.empty(0)
+        self.unsolved = float(np.isnan(self.theta[:, 0]).mean())
+        with np.errstate(all="ignore"):
+            weights = np.exp(self.log_weight - self.log_weight.max())
+            # Where few draws land on the posterior, leaps are slow and seldom accepted.
+            self.share = 0.8 if weights.sum() ** 2 > 0.02 * _PILOT * (weights @ weights) else 0.05
 
     def starts(self, walkers: int) -> Array | None:
         """Pick draws by their weight, so that the walkers start near equilibrium."""
@@ -70,7 +75,7 @@ class Leap:
         return near[picked] if np.isfinite(density[picked]).all() else None
 
     @np.errstate(all="ignore")
-    def propose(self, model: Any, state: Any) -> tuple[Any, Array]:
+    def propose(self, model: Any, state: Any) -> tuple[Any, Mask]:
         walkers = len(state.coords)
         if not len(self.seen):
             self.seen, self.weights = np.full_like(state.coords, np.nan), np.empty(walkers)
@@ -106,7 +111,7 @@ def run(posterior: Posterior, leap: Leap, max_steps: int, rng: np.random.Generat
     import emcee
 
     k = len(posterior.lower)
-    walkers = max(_FEWEST_WALKERS, 2 * k + 2)
+    walkers = max(_FEWEST_WALKERS, 3 * k)
     starts = leap.starts(walkers)
     if starts is None:
         return None
@@ -114,7 +119,7 @@ def run(posterior: Posterior, leap: Leap, max_steps: int, rng: np.random.Generat
     backend = emcee.backends.Backend()
     backend.reset(walkers, k)
     backend.random_state = np.random.RandomState(rng.integers(2**32)).get_state()
-    moves = [(emcee.moves.DEMove(sigma=0.3), 0.3), (leap, 0.7)]
+    moves = [(emcee.moves.DEMove(sigma=0.3), 1 - leap.share), (leap, leap.share)]
     sampler = emcee.EnsembleSampler(
         walkers, k, posterior.log_density, moves=moves, backend=backend, vectorize=True
     )
@@ -133,9 +138,10 @@ def run(posterior: Posterior, leap: Leap, max_steps: int, rng: np.random.Generat
 def autocorrelation_time(draws: Array) -> Array:
     """Return each parameter's integrated autocorrelation time, from `(steps, walkers, k)`.
 
-    Values are ranked, so that a long tail cannot hide slow mixing, and are measured from the mean
-    of the whole ensemble, so that a walker which stays apart counts as slow. The time of the
-    ensemble's mean takes in the correlation between walkers. The longest of them all is returned.
+    Values are ranked, so that a long tail cannot hide slow mixing. The longest of four times is
+    returned: that of the ranks; of their distance from the middle; of the ensemble's mean, which
+    takes in correlation between walkers; and the one that the scatter of the walkers' own means
+    implies, which shows a walker that stays apart.
     """
     steps, walkers, k = draws.shape
     flat = draws.reshape(-1, k)
@@ -145,8 +151,9 @@ def autocorrelation_time(draws: Array) -> Array:
     folded = np.abs(centred) - np.abs(centred).mean(axis=(0, 1))
     together = centred.mean(axis=1, keepdims=True)
     inflation = walkers * together.var(axis=(0, 1)) / centred.var(axis=(0, 1))
-    own = np.maximum(_integrated(centred), _integrated(folded))
-    tau = np.maximum(own, _integrated(together) * inflation)
+    apart = steps * centred.mean(axis=0).var(axis=0) / centred.var(axis=(0, 1))
+    times = [_integrated(centred), _integrated(folded), _integrated(together) * inflation, apart]
+    tau = np.max(times, axis=0)
     return np.where(np.isfinite(tau), np.maximum(tau, 1), steps)
 
 

@@ -8,11 +8,11 @@ optimise proposal of Bardsley, Solonen, Haario and Laine (SIAM J. Sci. Comput. 3
 
 import numpy as np
 
-from thermostat.fitting import chunks
+from thermostat.fitting import chunks, solve_batch
 from thermostat.quantities import Array
 from thermostat.uncertainty.posterior import Posterior, student_log_density
 
-_NEWTON_STEPS = 25
+_NEWTON_STEPS = 15
 # In standard errors: a solution is this near its goal, and two solutions this near are one.
 _SOLVED, _SAME = 1e-4, 0.05
 # Tails heavier than the posterior's keep walkers from sticking in them.
@@ -78,14 +78,15 @@ class Chart:
         for _ in range(_NEWTON_STEPS):
             gap = goals[running] - self._coordinates(theta)
             slopes = self.problem.jacobian(theta, precise=False) @ self.basis + self.prior_part
-            sign, log_size = np.linalg.slogdet(slopes)
+            slopes = slopes.transpose(0, 2, 1)
+            log_size = np.linalg.slogdet(slopes)[1]
             distance = np.abs(gap).max(axis=1)
             solved = distance < _SOLVED
             found[running[solved]], volume[running[solved]] = theta[solved], log_size[solved]
-            going = ~solved & (distance < 1e12) & np.isfinite(log_size) & (sign != 0)
+            going = ~solved & (distance < 1e12) & np.isfinite(log_size)
             if not going.any():
                 break
-            move = np.linalg.solve(slopes[going].transpose(0, 2, 1), gap[going, :, np.newaxis])
+            move = np.linalg.solve(slopes[going], gap[going, :, np.newaxis])
             theta, running = theta[going] + move[..., 0], running[going]
         return found, volume
 
@@ -99,9 +100,14 @@ class Chart:
             roots = residuals if problem.loss is None else problem.loss.root(residuals)
             return np.concatenate([roots, self.pulls * (theta - self.means)]) / self.noise
 
-        start = np.clip(start, lower, upper)
-        try:
-            return least_squares(misfit, start, bounds=(lower, upper), x_scale="jac").x
-        except ValueError:
-            # The model has no answer there; the sampler then finds no start, and says so.
-            return start
+        # The best fit may be far from the priors, so also start from the priors' own centres.
+        given = ~self.posterior.default[np.newaxis]
+        centred = solve_batch(problem, np.where(given, self.means, start), held=given).theta[0]
+        starts = np.clip([start, centred], lower, upper)
+        found = [
+            least_squares(misfit, point, bounds=(lower, upper), x_scale="jac", max_nfev=200)
+            for point in starts
+            if np.isfinite(misfit(point)).all()
+        ]
+        # If the model has no answer there, the sampler finds no start and says so.
+        return min(found, key=lambda result: result.cost).x if found else starts[0]

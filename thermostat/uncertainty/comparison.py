@@ -24,15 +24,20 @@ def compare_intervals(
 ) -> tuple[Finding, ...]:
     """Compare the intervals of `results` with each other and with those from the covariance.
 
-    Open and missing ends are passed over, since each result reports its own.
+    Ends that are open or missing, and sets in pieces, are passed over: each result reports those.
     """
     listed = results.values() if isinstance(results, Mapping) else results
     given = {_NAMES[type(result)]: result for result in listed if result is not None}
     tables = {"covariance": fit.interval(level)}
     tables |= {method: result.interval(level) for method, result in given.items()}
-    gaps = pd.DataFrame(
-        {pair: _gap(tables[pair[0]], tables[pair[1]]) for pair in combinations(tables, 2)}
-    )
+    tables["covariance"] = tables["covariance"].clip(*fit.problem.limits, axis=0)
+    if isinstance(traced := given.get("profile"), Profile):
+        whole = [name for name, ranges in traced.pieces(level).items() if len(ranges) == 1]
+        tables = {method: table.loc[whole] for method, table in tables.items()}
+    pairs = list(combinations(tables, 2))
+    if not pairs or not len(tables["covariance"]):
+        return ()
+    gaps = pd.DataFrame({pair: _gap(tables[pair[0]], tables[pair[1]]) for pair in pairs})
     disputed = gaps.index[(gaps > _MATERIAL).any(axis=1)].tolist()
     if not disputed:
         return ()
@@ -42,8 +47,8 @@ def compare_intervals(
     values = "; ".join(f"{method} {_range(pair)}" for method, pair in ends.items())
     others = [other for other in disputed if other != name]
     more = f" They also differ on {', '.join(others)}." if others else ""
-    advice = _advice(ends, given)
-    message = f"The methods disagree on the {100 * level:g} % interval of {name}: {values}.{more} {advice}"
+    opening = f"The methods disagree on the {100 * level:g} % interval of {name}: {values}."
+    message = f"{opening}{more} {_advice(ends, given)}"
     return (Finding("intervals-disagree", "warning", message, name),)
 
 
@@ -73,7 +78,6 @@ def _advice(ends: Mapping[str, pd.Series], given: Mapping[str, Result]) -> str:
     if "bootstrap" in ends and assumes_less:
         return "Quote the bootstrap interval, which assumes least about the scatter."
     best = next((method for method in _NAMES.values() if method in ends), None)
-    return (
-        f"Quote the {best} interval. The covariance takes the model as linear in its parameters, "
-        "with no bounds and one minimum, and that is too rough here."
-    )
+    if best == "profile":
+        return "Quote the profile interval, which copes best with curved models and with bounds."
+    return f"Quote the {best} interval, since the covariance takes the model as linear."

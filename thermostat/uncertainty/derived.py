@@ -11,13 +11,14 @@ from thermostat.errors import InputError, suggest
 from thermostat.expressions import compile_nodes, derivative, names, parse
 from thermostat.fitting import Conditions, Fit, ModelSource, resolve_model
 from thermostat.fitting.differences import differences
-from thermostat.models.base import Model, Scale, unpack
+from thermostat.models.base import Scale, unpack
 from thermostat.quantities import Array, Positions
 
 Derivation = str | Callable[..., float]
 
-# Conditions predicted at a time, which bounds the memory that thousands of samples take.
-_CONDITIONS_AT_ONCE = 200
+# Predictions held at a time, over all samples, which bounds memory.
+_AT_ONCE = 2_000_000
+_OUTPUT = "predicted_value"
 
 
 @dataclass(frozen=True)
@@ -51,12 +52,18 @@ def derivation(fit: Fit, given: Derivation) -> Quantity:
     return Quantity(values, lambda params, which: differences(values, params, which, precise=True))
 
 
-def predictions(fit: Fit, conditions: Conditions, model: ModelSource | None) -> Iterator[Quantity]:
-    """Yield the predictions for a few hundred conditions at a time."""
+def predictions(
+    fit: Fit, conditions: Conditions, model: ModelSource | None, samples: int = 0
+) -> Iterator[Quantity]:
+    """Yield the predictions in parts, each small enough to make for this many samples."""
     data = fit.problem.read_conditions(conditions)
-    other = model if model is None or isinstance(model, Model) else resolve_model(model, data, None)
-    for first in range(0, len(data), _CONDITIONS_AT_ONCE):
-        rows = np.arange(first, min(first + _CONDITIONS_AT_ONCE, len(data)))
+    other = None
+    if model is not None:
+        # A formula or function looks for its measured column, and new conditions have none.
+        other = resolve_model(model, data.with_column(_OUTPUT, np.ones(len(data))), _OUTPUT)
+    size = max(_AT_ONCE // (samples + 2 * len(fit.params) + 1), 1)
+    for first in range(0, len(data), size):
+        rows = np.arange(first, min(first + size, len(data)))
         binding = fit.problem.at(data.take(rows), other)
         yield Quantity(binding.scaled, binding.jacobian, binding.scale)
 

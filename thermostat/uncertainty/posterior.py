@@ -40,10 +40,15 @@ class Posterior:
         rise = (self.problem.cost(theta) - self.least) / self.unit
         # With the prior 1/σ, a sum of squares S gives S^(−n/2).
         height = student_log_density(rise, self.dof, self.problem.n - self.dof)
-        for index, prior in self.priors.items():
-            height = height + prior.log_density(theta[:, index])
+        height = height + self.log_prior(theta)
+        return np.where(np.isfinite(height), height, -np.inf)
+
+    @np.errstate(all="ignore")
+    def log_prior(self, theta: Array) -> Array:
+        """Return the user's priors and the bounds."""
+        given = sum(prior.log_density(theta[:, index]) for index, prior in self.priors.items())
         allowed = ((self.lower <= theta) & (theta <= self.upper)).all(axis=1)
-        return np.where(allowed & np.isfinite(height), height, -np.inf)
+        return np.where(allowed, given, -np.inf)
 
     def _log_density(self, theta: Array) -> Array:
         density = self.log_height(theta)

@@ -1,15 +1,16 @@
 """Profile-likelihood intervals: the values at which a parameter can be held and still fit."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from thermostat.findings import Finding, ranked
-from thermostat.fitting import Fit
+from thermostat.fitting import Fit, solve_batch
 from thermostat.fitting.bands import check_level, student_t
-from thermostat.quantities import Array, Json
+from thermostat.quantities import Array, Json, Mask, Positions
 from thermostat.uncertainty.support import (
     cost_unit,
     costs,
@@ -21,7 +22,8 @@ from thermostat.uncertainty.support import (
 from thermostat.uncertainty.tracing import Paths, trace
 
 _USUAL = 0.95
-_MOST_TWINS = 7
+_MOST_TOLD = 3
+_MOST_TWINS, _MOST_FAR, _MOST_PARTNERS = 7, 8, 4
 
 Pieces = dict[str, list[tuple[float, float]]]
 
@@ -38,7 +40,7 @@ class Profile:
         """Return each parameter's confidence set, as separate `(low, high)` ranges in order."""
         check_level(level)
         if level not in self._traced:
-            self._traced[level] = _confidence_sets(self._fit, level)
+            self._traced[level], _ = _confidence_sets(self._fit, level)
         return {name: list(ranges) for name, ranges in self._traced[level].items()}
 
     def interval(self, level: float = 0.95) -> pd.DataFrame:
@@ -77,40 +79,81 @@ def profile(fit: Fit) -> Profile:
     >>> result.interval().loc["B"].round(-1).tolist()
     [570.0, 730.0]
     """
-    sets = _confidence_sets(fit, _USUAL)
+    sets, _ = _confidence_sets(fit, _USUAL)
     stop = obstacle(fit) if sets else None
     return Profile((stop,) if stop else ranked(_findings(fit, sets)), fit, {_USUAL: sets})
 
 
+def far_points(fit: Fit) -> Array:
+    """Return a point far out on each open-ended 95 % profile that the fit itself did not see."""
+    return _confidence_sets(fit, _USUAL)[1]
+
+
 @np.errstate(all="ignore")
-def _confidence_sets(fit: Fit, level: float) -> Pieces:
+def _confidence_sets(fit: Fit, level: float) -> tuple[Pieces, Array]:
     problem, k = fit.problem, len(fit.theta)
+    far: Array = np.empty((0, k))
     if not k or obstacle(fit):
-        return {name: [(np.nan, np.nan)] for name in problem.names}
+        return {name: [(np.nan, np.nan)] for name in problem.names}, far
     t = student_t(level, fit.noise_dof)
-    least, rise = float(problem.cost(fit.theta)), t**2 * cost_unit(fit)
-    others = other_minima(fit)
-    origins = np.vstack(
-        [fit.theta, others[costs(problem, others) < least + rise], twins(fit)[:_MOST_TWINS]]
-    )
     if fit.linear and np.isinf(problem.limits).all():
         # The profile of a linear model is an exact parabola.
         half = t * np.linalg.norm(fit.own_response[problem.free], axis=1)
         half[fit.diagnosis.undetermined] = np.inf
-        ends = np.array([[fit.theta - half, fit.theta + half]])
+        origins, ends = fit.theta[np.newaxis], np.array([[fit.theta - half, fit.theta + half]])
     else:
-        ends = trace(problem, _paths(fit, origins, rise), least, rise).reshape(len(origins), 2, k)
+        origins, ends, far = _traced(fit, t**2 * cost_unit(fit))
     carried = t * np.linalg.norm(fit.carried_response[problem.free], axis=1)
     if carried.any():
         centres = origins[:, np.newaxis]
         ends = centres + np.array([[-1], [1]]) * np.hypot(ends - centres, carried)
     ends = np.clip(ends, *problem.limits)
-    return {name: _merged(ends[:, :, index]) for index, name in enumerate(problem.names)}
+    return {name: _merged(ends[:, :, index]) for index, name in enumerate(problem.names)}, far
+
+
+def _traced(fit: Fit, rise: float) -> tuple[Array, Array, Array]:
+    """Return a point in each acceptable region, their ends `(regions, 2, k)`, and far points."""
+    problem, others = fit.problem, other_minima(fit)
+    least = float(problem.cost(fit.theta))
+    rivals = others[costs(problem, others) < least + rise]
+    origins = np.vstack([fit.theta, rivals, twins(fit)[:_MOST_TWINS]])
+    paths = _paths(fit, origins, rise)
+    ends, distant = trace(problem, paths, least, rise)
+    endless = np.isinf(ends) & ~fit.diagnosis.undetermined[paths.which]
+    beyond = _beyond_infinity(fit, distant[endless], paths.which[endless], least + rise)
+    if len(beyond):
+        inward = _paths(fit, beyond, rise)
+        inward = replace(
+            inward, scales=np.resize(paths.scales[: len(fit.theta)], len(inward.which))
+        )
+        origins = np.vstack([origins, beyond])
+        ends = np.concatenate([ends, trace(problem, inward, least, rise)[0]])
+    return origins, ends.reshape(len(origins), 2, -1), distant[endless]
+
+
+def _beyond_infinity(fit: Fit, far: Array, which: Positions, limit: float) -> Array:
+    """Find acceptable points at which a parameter without a limit has the opposite sign.
+
+    In a·x/(b + x), huge negative a and b draw the same straight line as huge positive ones.
+    """
+    found: dict[bytes, Array] = {}
+    for point, index in list(zip(far, which, strict=True))[:_MOST_FAR]:
+        growth = np.abs(point / fit.theta)
+        growth[index] = 0
+        partners = np.argsort(-growth)[: min(int((growth > 3).sum()), _MOST_PARTNERS)]
+        signs = np.ones((2 ** len(partners), len(point)))
+        signs[:, partners], signs[:, index] = list(product([1, -1], repeat=len(partners))), -1
+        held = np.tile(np.arange(len(point)) == index, (len(signs), 1))
+        refits = solve_batch(fit.problem, point * signs, held=held, iterations=30, tolerance=1e-6)
+        best = refits.theta[np.argmin(refits.cost)]
+        if refits.cost.min() < limit and best[index] == -point[index]:
+            found.setdefault(np.sign(best).tobytes(), best)
+    return np.array(list(found.values()))
 
 
 def _paths(fit: Fit, origins: Array, rise: float) -> Paths:
-    """Set out from each minimum, down and up each parameter, as its curvature suggests."""
-    k, tangents, steps = len(fit.theta), [], []
+    """Set out from each origin, down and up each parameter, as the curvature there suggests."""
+    k, tangents, reach, scales = len(fit.theta), [], [], []
     for origin in origins:
         slopes = np.nan_to_num(fit.problem.jacobian(origin), posinf=0, neginf=0)
         norms = np.linalg.norm(slopes, axis=1)
@@ -118,17 +161,19 @@ def _paths(fit: Fit, origins: Array, rise: float) -> Paths:
         unit = slopes / norms[:, np.newaxis]
         covariance = np.linalg.inv(unit @ unit.T + 1e-14 * np.eye(k)) / np.outer(norms, norms)
         variance = np.abs(np.diag(covariance))
-        step = np.sqrt(rise * variance)
         # A first step far beyond the parameter's own size could leap a ridge.
-        cap = np.maximum(np.abs(origin), np.minimum(np.sqrt(rise) / norms, 1))
+        size = np.maximum(np.abs(origin), np.minimum(np.sqrt(rise) / norms, 1))
         tangents += [covariance / variance[:, np.newaxis]] * 2
-        steps += [np.minimum(step, cap)] * 2
+        reach += [np.minimum(np.sqrt(rise * variance), size)] * 2
+        # The size of a parameter that has run away says nothing about where its limit lies.
+        scales += [np.where(fit.diagnosis.runaway, 1, size)] * 2
     return Paths(
         np.repeat(origins, 2 * k, axis=0),
         np.tile(np.arange(k), 2 * len(origins)),
         np.tile(np.repeat([-1.0, 1.0], k), len(origins)),
         np.vstack(tangents),
-        np.concatenate(steps),
+        np.concatenate(reach),
+        np.concatenate(scales),
     )
 
 
@@ -153,36 +198,43 @@ def _merged(ranges: Array) -> list[tuple[float, float]]:
 def _findings(fit: Fit, sets: Pieces) -> Iterator[Finding]:
     ends = np.array([(ranges[0][0], ranges[-1][1]) for ranges in sets.values()]).reshape(-1, 2)
     # The fit has already spoken of the parameters that it found undetermined.
-    open_ended = np.isinf(ends) & ~fit.diagnosis.undetermined[:, np.newaxis]
-    if open_ended.any():
-        limits = [
-            f"no {side} limit on {named(fit, which)}"
-            for side, which in zip(("lower", "upper"), open_ended.T, strict=True)
-            if which.any()
-        ]
+    unlimited = np.isinf(ends).any(axis=1) & ~fit.diagnosis.undetermined
+    split = np.array([len(ranges) > 1 for ranges in sets.values()], bool)
+    if unlimited.any():
         yield Finding(
             "profile-open",
             "warning",
-            f"At the 95 % level the data set {', and '.join(limits)}: the model fits acceptably "
-            "however far out the value is held. A standard error hides this. Quote the open-ended "
-            "profile interval, fix a parameter, or simplify the model.",
-            fit.problem.names[int(np.argmax(open_ended.any(axis=1)))],
+            f"The data leave {named(fit, unlimited)} open-ended: the model still fits at "
+            f"arbitrarily large values. At the 95 % level {_in_words(fit, sets, unlimited)}. A "
+            "standard error hides this. Set bounds, fix a parameter, or simplify the model.",
+            fit.problem.names[int(np.argmax(unlimited))],
         )
-    split = [name for name, ranges in sets.items() if len(ranges) > 1]
-    if split:
-        listed = " or ".join(f"{low:.5g} to {high:.5g}" for low, high in sets[split[0]])
-        more = f" So it is with {', '.join(split[1:])}." if split[1:] else ""
+    if (split := split & ~unlimited).any():
         yield Finding(
             "profile-pieces",
             "warning",
-            f"The data allow separate ranges of {split[0]}: {listed}.{more} The profile interval "
-            "spans them all, though values between them fit badly. Bounds can choose one range.",
-            split[0],
+            f"The data allow separate ranges of {named(fit, split)}. At the 95 % level "
+            f"{_in_words(fit, sets, split)}. The profile interval spans them all, though values "
+            "between them fit badly. Bounds can choose one range.",
+            fit.problem.names[int(np.argmax(split))],
         )
-    if np.isnan(ends).any():
+    if (lost := np.isnan(ends).any(axis=1)).any():
         yield Finding(
             "profile-incomplete",
             "warning",
-            f"The profile of {named(fit, np.isnan(ends).any(axis=1))} could not be followed to "
-            "its end, because the refits stopped converging. That end is left blank.",
+            f"The profile of {named(fit, lost)} could not be followed to its end, because the "
+            "refits stopped converging. That end is left blank.",
         )
+
+
+def _in_words(fit: Fit, sets: Pieces, which: Mask) -> str:
+    names = np.array(fit.problem.names, str)[which][:_MOST_TOLD]
+    return "; ".join(f"{n} may be {' or '.join(_range(*r) for r in sets[n])}" for n in names)
+
+
+def _range(low: float, high: float) -> str:
+    if np.isfinite(low) and np.isfinite(high):
+        return f"from {low:.5g} to {high:.5g}"
+    if np.isfinite(low) or np.isfinite(high):
+        return f"above {low:.5g}" if np.isfinite(low) else f"below {high:.5g}"
+    return "anything"

@@ -137,7 +137,7 @@ class Sampled:
 
         Another `model` takes the parameters that have the names of its own.
         """
-        parts = predictions(self._fit, conditions, model)
+        parts = predictions(self._fit, conditions, model, len(self._params))
         return _joined(self._summary(part, level) for part in parts)
 
     def __repr__(self) -> str:
@@ -156,30 +156,46 @@ class Sampled:
 
     def _interval(self, level: float, method: str = "") -> pd.DataFrame:
         problem = self._fit.problem
-        ends = self._summary(fitted_parameters(self._fit), level, method)[["low", "high"]]
-        ends = np.clip(ends.to_numpy().T, *problem.limits).T
-        return pd.DataFrame(ends, problem.names, ["low", "high"])
+        _, ends, _ = self._estimate(fitted_parameters(self._fit), level, method)
+        return pd.DataFrame(np.clip(ends, *problem.limits).T, problem.names, ["low", "high"])
 
     @np.errstate(all="ignore")
-    def _summary(self, quantity: Quantity, level: float, method: str = "") -> pd.DataFrame:
+    def _summary(self, quantity: Quantity, level: float) -> pd.DataFrame:
+        if not len(self._fit.theta):
+            # With nothing fitted here, only an earlier stage can bring any uncertainty.
+            return _first_order(self._fit, quantity, level).assign(answered=np.nan)
+        value, ends, answered = self._estimate(quantity, level, "")
+        return _table(quantity, value, ends).assign(answered=answered)
+
+    @np.errstate(all="ignore")
+    def _estimate(
+        self, quantity: Quantity, level: float, method: str
+    ) -> tuple[Array, Array, Array]:
+        """Return the values, their intervals `(2, m)`, and the share of samples with an answer."""
         check_level(level)
         local = Local.of(self._fit, quantity)
         m, count = len(local.value), len(self._params)
         if not count or not m:
-            return _table(quantity, local.value, np.full((2, m), np.nan)).assign(answered=np.nan)
+            return local.value, np.full((2, m), np.nan), np.full(m, np.nan)
         draws = np.vstack([quantity.values(self._params[rows]) for rows in chunks(count, m)])
         answered = np.isfinite(draws).mean(axis=0)
-        # Where the fit itself has no answer, neither has it a slope to carry earlier noise by.
-        draws = draws + self._earlier @ local.carried
-        ends = self._ends(quantity, local, draws, level, method)
-        ends = np.where(answered >= _LEAST_ANSWERED, ends, np.nan)
-        return _table(quantity, local.value, ends).assign(answered=answered)
+        ends = self._ends(quantity, local, draws + self._earlier @ local.carried, level, method)
+        return local.value, np.where(answered >= _LEAST_ANSWERED, ends, np.nan), answered
 
     def _stored_samples(self) -> Json:
         count = len(self.samples)
         rows = np.linspace(0, count - 1, min(count, _STORED_DRAWS)).astype(int)
         shown = self.samples.iloc[rows].dropna(axis=1)
         return {name: _rounded(shown[name].to_numpy()) for name in shown} if count else {}
+
+
+@np.errstate(all="ignore")
+def strays(fit: Fit, quantity: Quantity, ends: Array, points: Array, widths: float) -> Mask:
+    """Say which values lie more than `widths` beyond their intervals at any of `points (B, k)`."""
+    if not len(points):
+        return np.zeros(ends.shape[1], bool)
+    values, margin = quantity.values(fit.problem.expand(points)), widths * (ends[1] - ends[0])
+    return ((values < ends[0] - margin) | (values > ends[1] + margin)).any(axis=0)
 
 
 def _rounded(draws: Array) -> list[float]:

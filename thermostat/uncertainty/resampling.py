@@ -7,23 +7,28 @@ from typing import Literal
 import numpy as np
 
 from thermostat.fitting import Fit, Problem, chunks, solve_batch
-from thermostat.quantities import Array, Mask, Positions
+from thermostat.fitting.batch import solve_positive
+from thermostat.quantities import Array, Positions
 
 Resampling = Literal["residual", "parametric", "wild", "case", "group"]
 
-# A refit stops within about a thousandth of a standard error of its minimum.
-_TOLERANCE = 1e-6
+# A refit ends with a step below a hundredth of a standard error, and so much nearer than that.
+_TOLERANCE = 1e-4
 _MOST_FALLBACKS = 20
-# Webb's six weights, which give more distinct replicas than two signs (Can. J. Econ. 56, 839, 2023).
+# Six weights give more distinct replicas than two signs (Webb, Can. J. Econ. 56, 839, 2023).
 _WILD = np.outer([-1, 1], np.sqrt([0.5, 1, 1.5])).ravel()
 
 
 @dataclass(frozen=True)
 class Refits:
-    """`theta (B, k)` and `covariance (B, k, k)` of the replicas that could be refitted."""
+    """`theta (B, k)` and `covariance (B, k, k)` of the replicas that could be refitted.
+
+    `overshoot (B, k)` is the further step that a refit on a bound would take without the bound.
+    """
 
     theta: Array
     covariance: Array
+    overshoot: Array
 
 
 @dataclass(frozen=True)
@@ -44,12 +49,12 @@ class Resampler:
         """The covariance of the fit itself, worked out as that of each replica is."""
         slopes = self.problem.jacobian(self.theta)[np.newaxis]
         theta = self.theta[np.newaxis]
-        normal = slopes @ slopes.transpose(0, 2, 1)
-        return self._covariance(theta, normal, self.problem.cost(theta), None, None)[0]
+        unscaled = inverse(slopes @ slopes.transpose(0, 2, 1))
+        return self._covariance(theta, unscaled, self.problem.cost(theta), None, None)[0]
 
     @np.errstate(all="ignore")
     def refit(self, count: int, rng: np.random.Generator) -> Refits:
-        thetas, covariances, spare = [], [], _MOST_FALLBACKS
+        parts, spare = [], _MOST_FALLBACKS
         for rows in chunks(count, self.problem.n):
             targets, counts = self._draw(rows.stop - rows.start, rng)
             found = solve_batch(
@@ -61,11 +66,12 @@ class Resampler:
                 fallback=spare,
             )
             spare = max(spare - int((~found.converged).sum()), 0)
-            covariance = self._covariance(found.theta, found.normal, found.cost, targets, counts)
+            unscaled = inverse(found.normal)
+            overshoot, drop = self._overshoot(found.theta, unscaled, targets, counts)
+            covariance = self._covariance(found.theta, unscaled, found.cost - drop, targets, counts)
             good = found.converged & np.isfinite(covariance).all(axis=(1, 2))
-            thetas.append(found.theta[good])
-            covariances.append(covariance[good])
-        return Refits(np.concatenate(thetas), np.concatenate(covariances))
+            parts.append((found.theta[good], covariance[good], overshoot[good]))
+        return Refits(*(np.concatenate(part) for part in zip(*parts, strict=True)))
 
     @cached_property
     def influence(self) -> Array:
@@ -91,7 +97,7 @@ class Resampler:
     @cached_property
     def _pool(self) -> Array:
         # The fit passes through a point of full leverage, so its residual says nothing.
-        pool = np.sort(self._errors[self._room > 1e-6])
+        pool: Array = np.sort(self._errors[self._room > 1e-6])
         for _ in range(1 if self.problem.loss is None else 30):
             pool = pool - self._pull(pool).mean()
         return pool
@@ -115,10 +121,32 @@ class Resampler:
         counts = np.bincount(drawn.ravel(), minlength=drawn.size).reshape(shape)
         return None, counts[:, self.units].astype(float)
 
+    def _overshoot(
+        self, theta: Array, unscaled: Array, targets: Array | None, counts: Array | None
+    ) -> tuple[Array, Array]:
+        """Return the Gauss-Newton step past the bounds, and the drop in cost that it would give."""
+        problem, (lower, upper) = self.problem, self.problem.limits
+        step, gradient = np.zeros((2, *theta.shape))
+        stopped = np.flatnonzero(((theta <= lower) | (theta >= upper)).any(axis=1))
+        for part in chunks(len(stopped), theta.shape[1] * problem.n):
+            rows = stopped[part]
+            target = problem.target if targets is None else targets[rows]
+            pull = self._pull(problem.curve(theta[rows]) - target)
+            pull = pull if counts is None else pull * counts[rows]
+            gradient[rows] = np.einsum("bkn,bn->bk", problem.jacobian(theta[rows]), pull)
+            step[rows] = -np.einsum("bjk,bk->bj", unscaled[rows], gradient[rows])
+        return step, -np.einsum("bk,bk->b", step, gradient)
+
     def _covariance(
-        self, theta: Array, normal: Array, cost: Array, targets: Array | None, counts: Array | None
+        self,
+        theta: Array,
+        unscaled: Array,
+        cost: Array,
+        targets: Array | None,
+        counts: Array | None,
     ) -> Array:
-        problem, unscaled, rank = self.problem, inverse(normal), self.fit.diagnosis.rank
+        """Turn the inverses of JᵀJ, `unscaled`, into covariances."""
+        problem, rank = self.problem, self.fit.diagnosis.rank
         target = np.broadcast_to(
             problem.target if targets is None else targets, (len(theta), problem.n)
         )
@@ -130,13 +158,12 @@ class Resampler:
         if problem.options.absolute_sigma:
             return unscaled
         if problem.loss is None:
-            variance = cost / self.fit.dof
-        else:
-            variance = problem.loss.noise(problem.curve(theta) - target, rank) ** 2
-        return unscaled * variance[:, np.newaxis, np.newaxis]
+            return unscaled * (cost / self.fit.dof)[:, np.newaxis, np.newaxis]
+        noise = problem.loss.noise(problem.curve(theta) - target, rank)
+        return unscaled * (noise**2)[:, np.newaxis, np.newaxis]
 
     def _sandwich(self, theta: Array, bread: Array, target: Array, counts: Array | None) -> Array:
-        """Return a covariance that does not assume noise of one size, nor independence in a group."""
+        """Return a covariance that allows for unequal noise, and for correlation in a group."""
         residuals, loss = self.problem.curve(theta) - target, self.problem.loss
         pull = self._pull(residuals) / np.sqrt(self._room)
         if loss is not None:
@@ -162,11 +189,12 @@ class Resampler:
 @np.errstate(all="ignore")
 def inverse(normal: Array) -> Array:
     """Invert each JᵀJ in `(B, k, k)`; one that is singular to rounding gives NaN."""
+    normal = np.asfortranarray(normal)
     scale = 1 / np.sqrt(np.einsum("bkk->bk", normal))
     outer = scale[:, :, np.newaxis] * scale[:, np.newaxis, :]
-    unit, identity = normal * outer, np.eye(normal.shape[1])
-    usable: Mask = np.linalg.slogdet(np.nan_to_num(unit))[0] > 0
-    inverted = np.linalg.inv(np.where(usable[:, np.newaxis, np.newaxis], unit, identity))
+    inverted = solve_positive(
+        normal * outer, np.broadcast_to(np.eye(normal.shape[1]), normal.shape)
+    )
     inflation = np.einsum("bkk->bk", inverted)
-    usable &= ((inflation > 0) & (inflation < 1e14)).all(axis=1)
+    usable = ((inflation > 0) & (inflation < 1e14)).all(axis=1)
     return np.where(usable[:, np.newaxis, np.newaxis], inverted * outer, np.nan)

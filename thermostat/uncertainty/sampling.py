@@ -16,8 +16,8 @@ from thermostat.uncertainty.chart import Chart
 from thermostat.uncertainty.derived import Quantity
 from thermostat.uncertainty.posterior import Posterior
 from thermostat.uncertainty.priors import Prior, read_priors
-from thermostat.uncertainty.profiles import profile
-from thermostat.uncertainty.propagation import Local, Sampled, quantiles, tails
+from thermostat.uncertainty.profiles import far_points
+from thermostat.uncertainty.propagation import Local, Sampled, quantiles, strays, tails
 from thermostat.uncertainty.support import (
     costs,
     holding,
@@ -100,7 +100,7 @@ class MCMC(Sampled):
         )
 
     def _sampled(self) -> Mask:
-        return ~self._outcome.flat.any(axis=0)
+        return ~_moved(self._outcome.flat)
 
     def _ends(
         self, quantity: Quantity, local: Local, draws: Array, level: float, method: str
@@ -112,14 +112,12 @@ class MCMC(Sampled):
             fixed &= replace(fit.diagnosis, flat=outcome.flat).estimable(
                 local.slopes[fit.problem.free]
             )
-        for twin in outcome.twins:
-            gap = np.abs(quantity.values(fit.problem.expand(twin)) - local.value)
-            fixed &= gap <= 0.01 * (ends[1] - ends[0])
-        return np.where(fixed, ends, np.nan)
+        mirrored = strays(fit, quantity, ends, outcome.twins, widths=0)
+        return np.where(fixed & ~mirrored, ends, np.nan)
 
 
 def mcmc(
-    fit: Fit, *, rng: Seed = None, priors: Mapping[str, str] | None = None, max_steps: int = 3000
+    fit: Fit, *, rng: Seed = None, priors: Mapping[str, str] | None = None, max_steps: int = 2000
 ) -> MCMC:
     """Sample the posterior with emcee, until the chain has converged or cannot within `max_steps`.
 
@@ -143,7 +141,7 @@ def mcmc(
         )
     stream, given = generator(rng), read_priors(priors, fit.problem)
     outcome = _sample(fit, given, int(max_steps), stream)
-    params = np.empty((0, len(fit.params)))
+    params: Array = np.empty((0, len(fit.params)))
     if outcome.chain is not None:
         draws = outcome.chain.draws
         stride = -(-draws.shape[0] * draws.shape[1] // _MOST_SAMPLES)
@@ -167,26 +165,35 @@ def _sample(
         return refused()
     if stop := obstacle(fit):
         return refused(stop)
-    start, rival, mirrored = _peaks(fit, Posterior(fit, fit.problem, priors))
+    whole = Posterior(fit, fit.problem, priors)
+    start, rival, mirrored = _peaks(fit, whole)
     if rival is not None:
         return refused(_several_peaks(fit, start, rival, "No MCMC interval is given"))
     posterior = Posterior(fit, holding(fit, held), priors)
     try:
         leap = Leap(posterior, Chart(posterior, start[~held], fit.noise), rng)
-    except np.linalg.LinAlgError:
+    except ValueError:
+        # SciPy's and NumPy's solvers raise this where the model has no usable slope.
         return refused(_unconverged(None, max_steps))
-    if np.isnan(leap.theta[:, 0]).mean() > _UNSOLVED and not priors:
-        endless = np.isinf(profile(fit).interval()).any(axis=1).to_numpy() & ~flat.any(axis=0)
-        if endless.any():
-            return refused(_endless(fit, endless))
+    if leap.unsolved > _UNSOLVED or priors:
+        far = far_points(fit)
+        allowed = far[
+            whole.log_prior(far) > whole.log_prior(start[np.newaxis]) + np.log(_OTHER_PEAK)
+        ]
+        if len(allowed):
+            return refused(_endless(fit, allowed[0]))
     chain = run(posterior, leap, max_steps, rng)
     if chain is None or not chain.converged:
         notes += (_unconverged(chain, max_steps),)
     if len(mirrored):
-        differ = (np.abs(mirrored - start) > 1e-3 * np.abs(start)).any(axis=0)
+        differ = _moved(np.abs(mirrored - start) > 1e-3 * np.abs(start))
         opening = f"No MCMC interval is given for {named(fit, differ)}"
         notes += (_several_peaks(fit, start, mirrored[0], opening),)
     return _Outcome(chain, held, flat, mirrored, notes)
+
+
+def _moved(changes: np.ndarray) -> Mask:
+    return np.count_nonzero(changes, axis=0) > 0
 
 
 def _peaks(fit: Fit, posterior: Posterior) -> tuple[Array, Array | None, Array]:
@@ -237,18 +244,19 @@ def _improper(fit: Fit, flat: Array) -> Iterator[Finding]:
         yield Finding(
             "mcmc-improper",
             "warning",
-            f"No MCMC interval is given for {named(fit, flat.any(axis=0))}: the data leave them "
-            "free to drift, so the posterior is improper. Give a prior, or fix a parameter.",
+            f"No MCMC interval is given for {named(fit, _moved(flat))}: the data set no "
+            "limit there, so the posterior is improper. Give a prior, or fix a parameter.",
         )
 
 
-def _endless(fit: Fit, which: Mask) -> Finding:
+def _endless(fit: Fit, far: Array) -> Finding:
+    gone = np.abs(far - fit.theta) / fit.stderr[fit.problem.names].to_numpy()
     return Finding(
         "mcmc-improper",
         "warning",
-        f"No MCMC interval is given: the data do not rule out infinite values of "
-        f"{named(fit, which)}, so the prior alone would set the ends. Quote the profile "
-        "intervals, or give a prior or bounds.",
+        "No MCMC interval is given: the data do not rule out infinite values of "
+        f"{named(fit, gone >= min(10, np.nanmax(gone)))}, so the prior alone would set the ends. "
+        "Quote the profile intervals, or give a prior or bounds.",
     )
 
 
@@ -259,7 +267,8 @@ def _several_peaks(fit: Fit, peak: Array, other: Array, opening: str) -> Finding
         "mcmc-several-peaks",
         "warning",
         f"{opening}: the posterior has more than one peak, with {name} near {peak[index]:.5g} and "
-        f"near {other[index]:.5g}. Quote the profile intervals, or choose a peak by bounds or a prior.",
+        f"near {other[index]:.5g}. Quote the profile intervals, or choose a peak by bounds or "
+        "a prior.",
         name,
     )
 
@@ -271,7 +280,7 @@ def _unconverged(chain: Chain | None, max_steps: int) -> Finding:
         detail = (
             f"After {chain.steps} steps the chain was {len(chain.draws) / chain.tau.max():.0f} "
             f"autocorrelation times long and worth {chain.ess.min():.0f} independent samples; it "
-            f"needs {LENGTHS} and {EFFECTIVE}, which the budget of {max_steps} steps would not give."
+            f"needs {LENGTHS} and {EFFECTIVE}, out of reach in the budget of {max_steps} steps."
         )
     return Finding(
         "mcmc-not-converged",

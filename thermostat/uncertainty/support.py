@@ -36,11 +36,11 @@ def redundant(fit: Fit, known: Mask | None = None) -> tuple[Mask, Array]:
 
     Also return the flat directions that remain when the `known` parameters stay put.
     """
-    from scipy.linalg import null_space
-
     norms = fit.diagnosis.norms
     flat = fit.diagnosis.flat * norms
     if known is not None and known.any() and len(flat):
+        from scipy.linalg import null_space
+
         flat = null_space(flat[:, known].T).T @ flat
     flat = np.where(np.abs(flat) > 1e-9, flat, 0)
     held, rest = np.zeros(len(norms), bool), flat.copy()
@@ -79,15 +79,15 @@ def twins(fit: Fit) -> Array:
     if fit.linear or not fit.diagnosis.determined.any():
         return np.empty((0, k))
     lower, upper = problem.limits
-    images = np.unique(_images(fit.theta), axis=0)
-    moved = (np.abs(images - fit.theta) > 1e-3 * np.abs(fit.theta)) & fit.diagnosis.determined
+    images = _images(fit.theta)
+    moved = np.abs(images - fit.theta) > 0.1 * fit.stderr.to_numpy()[problem.free]
     images = images[moved.any(axis=1) & ((lower <= images) & (images <= upper)).all(axis=1)]
     # A few rows dismiss nearly every image.
     rows = problem.order[np.linspace(0, problem.n - 1, min(problem.n, 50)).astype(int)]
     for part in (problem.take(rows, same_parameters=True) if problem.n > 50 else problem, problem):
         cost = float(part.cost(fit.theta))
         images = images[np.abs(costs(part, images) - cost) <= 1e-8 * cost + part.rounding]
-    return images
+    return np.unique(images, axis=0) if len(images) else images
 
 
 def _images(theta: Array) -> Array:
@@ -96,7 +96,7 @@ def _images(theta: Array) -> Array:
         signs = np.array(list(product([1.0, -1.0], repeat=k)))
         return np.vstack([signs * theta, np.array(list(permutations(theta)))])
     flips = 1 - 2 * np.eye(k)
-    images = [theta * flip for flip in flips]
+    images: list[Array] = [theta * flip for flip in flips]
     for i, j in combinations(range(k), 2):
         swapped = theta.copy()
         swapped[[i, j]] = theta[[j, i]]
