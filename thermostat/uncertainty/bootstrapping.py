@@ -28,8 +28,9 @@ _FEWEST_DOF = 4
 _FEWEST_GROUPS = 5
 # Refits fail at the extremes, so beyond these shares the tails are doubtful, and then unknown.
 _SOME_FAILED, _TOO_MANY_FAILED = 0.01, 0.05
-# A refit this many standard errors away hints at a valley without end.
-_FAR_FLUNG = 10
+# A refit this many standard errors away hints at a valley without end. With few degrees of
+# freedom, the interval reaches further than the refits do, so there may be no such hint.
+_FAR_FLUNG, _AMPLE_DOF = 10, 8
 
 _UNLIMITED = Finding(
     "bootstrap-undetermined",
@@ -170,7 +171,8 @@ def bootstrap(
     refits = resampler.refit(n_resamples, stream)
     failed = int(n_resamples - len(refits.theta))
     flung = (refits.theta - resampler.theta) ** 2 > _FAR_FLUNG**2 * np.diag(resampler.covariance)
-    far = far_points(fit) if failed or flung.any() else np.empty((0, len(held)))
+    doubtful = failed or flung.any() or fit.noise_dof < _AMPLE_DOF
+    far = far_points(fit) if doubtful else np.empty((0, len(held)))
     findings += [*_failures(failed, n_resamples), *_left_out(fit), *_elsewhere(fit)]
     if len(far) and failed <= _TOO_MANY_FAILED * n_resamples:
         findings.append(_UNLIMITED)

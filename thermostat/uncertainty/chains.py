@@ -152,6 +152,8 @@ def autocorrelation_time(draws: Array) -> Array:
     together = centred.mean(axis=1, keepdims=True)
     inflation = walkers * together.var(axis=(0, 1)) / centred.var(axis=(0, 1))
     apart = steps * centred.mean(axis=0).var(axis=0) / centred.var(axis=(0, 1))
+    # So few means make a rough estimate, which counts only beyond two of its standard errors.
+    apart /= 1 + 2 * np.sqrt(2 / walkers)
     times = [_integrated(centred), _integrated(folded), _integrated(together) * inflation, apart]
     tau = np.max(times, axis=0)
     return np.where(np.isfinite(tau), np.maximum(tau, 1), steps)

@@ -14,7 +14,7 @@ Resampling = Literal["residual", "parametric", "wild", "case", "group"]
 
 # A refit ends with a step below a hundredth of a standard error, and so much nearer than that.
 _TOLERANCE = 1e-4
-_MOST_FALLBACKS = 20
+_MOST_FALLBACKS = 5
 # Six weights give more distinct replicas than two signs (Webb, Can. J. Econ. 56, 839, 2023).
 _WILD = np.outer([-1, 1], np.sqrt([0.5, 1, 1.5])).ravel()
 
