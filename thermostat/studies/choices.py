@@ -1,6 +1,7 @@
 """Settle each model of an analysis: what it is, what it is called, and its options."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -53,7 +54,8 @@ def choose_models(analysis: Analysis, data: Dataset, folder: Path) -> list[Choic
             raise InputError(
                 f'The model "{label}" is given twice. Remove one, or label them apart.'
             )
-    known = [_parameter_names(choice, data) for choice in choices]
+    by = [] if analysis.pooled else analysis.by
+    known = [_names_in_any_group(choice, data, by) for choice in choices]
     _check_shared_names(analysis, known)
     return [
         choice if own is None else _own_names_only(choice, analysis, own)
@@ -73,6 +75,20 @@ def _merged(analysis: Analysis, own: ModelChoice | None) -> FitKeys:
         value = getattr(own, name)
         keys[name] = keys[name] | value if isinstance(value, dict) else value
     return FitKeys(**keys)
+
+
+def _names_in_any_group(choice: Choice, data: Dataset, by: Sequence[str]) -> list[str] | None:
+    """A model of one substance refuses the whole table, yet may suit each of its groups."""
+    try:
+        return _parameter_names(choice, data)
+    except InputError:
+        found: list[str] = []
+        for _, rows in data.groups([data.resolve(name) for name in by]) if by else ():
+            with suppress(InputError):
+                found += _parameter_names(choice, rows) or []
+        if not found:
+            raise
+        return list(dict.fromkeys(found))
 
 
 def _parameter_names(choice: Choice, data: Dataset) -> list[str] | None:
