@@ -6,6 +6,8 @@ import pytest
 from scipy import optimize
 
 import thermostat as ts
+from thermostat.expressions import evaluate, parse_formula
+from thermostat.fitting.digits import rounded_parameters
 
 VFT = "ln(eta) = A + B/(T + C)"
 
@@ -218,3 +220,33 @@ def test_letter_case_separates_a_parameter_from_a_column(acetone):
     assert list(ts.fit(VFT, acetone.assign(a=1.0, c=2.0)).params.index) == ["A", "B", "C"]
     shouted = acetone.rename(columns={"T": "t", "eta": "ETA"})
     assert ts.fit(VFT, shouted).params["B"] == pytest.approx(642.728, rel=1e-5)
+
+
+KELVIN = np.linspace(280, 400, 14)
+
+
+@pytest.mark.parametrize(
+    ("formula", "true"),
+    [
+        ("y = 10^(A - B/(T + C))", {"A": 9.05, "B": 1327, "C": -55.5}),
+        ("y = A*T^n*exp(-E/(8.314*T))", {"A": 1e8, "n": 1.5, "E": 6e4}),
+        ("y = A*exp(B/(T - T0))", {"A": 2e-5, "B": 900, "T0": 170}),
+        ("y = s*(1 - T/Tc)^n", {"s": 0.07, "Tc": 508, "n": 1.22}),
+        ("y = A + B*((C/T)/sinh(C/T))^2", {"A": 33000, "B": 26790, "C": 1200}),
+        ("y = V*(1 - C*ln(1 + 1e6*(T - 280)/B))", {"V": 1.1e-3, "C": 0.0894, "B": 8e7}),
+    ],
+)
+def test_badly_scaled_equations_need_no_start(formula, true):
+    exact = evaluate(parse_formula(formula).right, {**true, "T": KELVIN})
+    noisy = exact * np.random.default_rng(0).normal(1, 1e-3, 14)
+    fit = ts.fit(formula, pd.DataFrame({"T": KELVIN, "y": noisy}))
+    assert fit.sse <= np.sum((noisy - exact) ** 2)
+    assert not [finding for finding in fit.findings if finding.severity == "serious"]
+
+
+def test_rounded_parameters_reproduce_the_fit_and_fewer_digits_do_not():
+    fit = ts.fit(VFT, "acetone-viscosity")
+    rounded = rounded_parameters(fit)
+    assert ts.fit(VFT, "acetone-viscosity", fix=rounded).sse < 1.005 * fit.sse
+    as_errors_suggest = {"A": -3.6, "B": 640, "C": -33}
+    assert ts.fit(VFT, "acetone-viscosity", fix=as_errors_suggest).sse > 1.1 * fit.sse

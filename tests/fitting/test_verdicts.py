@@ -85,3 +85,19 @@ def test_exact_data_raise_no_alarm():
     fit = fitted("y = a*exp(b*x)", 2 * np.exp(0.3 * X))
     assert fit.exact and not kinds(fit)
     assert fit.params.tolist() == pytest.approx([2, 0.3], rel=1e-12)
+
+
+def test_a_flat_direction_that_ends_on_a_bound_is_still_flat():
+    fit = fitted(
+        "y = a + (b + c)*x", 2 + 3 * X + NOISE, bounds={"c": (0, 1)}, start={"c": 0, "b": 3}
+    )
+    assert kinds(fit) == ["unidentifiable"] and np.isnan(fit.stderr["b"])
+
+
+def test_the_other_parameters_converge_where_one_slope_vanishes():
+    """The data want a negative x² term, which (b - 1)² can at best make zero."""
+    y = np.exp(0.2 * X) - 0.02 * X**2 + NOISE
+    folded, plain = fitted("y = exp(a*x) + (b - 1)^2*x^3", y), fitted("y = exp(a*x) + 0*x", y)
+    held = fitted("y = exp(a*x) + (b - 1)^2*x^3", y, fix={"b": folded.params["b"]})
+    assert folded.sse <= plain.sse * (1 + 1e-9)
+    assert folded.params["a"] == pytest.approx(held.params["a"], rel=1e-6)

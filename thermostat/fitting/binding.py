@@ -82,8 +82,6 @@ class Binding:
         given, own = [p.name for p in parameters], self.bound
         if given == [p.name for p in own.parameters]:
             return self
-        selection = np.array([[name == p.name for p in own.parameters] for name in given], float)
-        selection = selection.reshape(len(given), len(own.parameters))
         rest = [0.0 if p.name in given else spare.get(p.name, p.held) for p in own.parameters]
         if None in rest:
             missing = [
@@ -93,12 +91,24 @@ class Binding:
                 f"{self.model.name} needs {', '.join(missing)} for these rows, and the fitted rows "
                 "do not involve them. Fit data that do, or fix their values."
             )
-        constant, slopes = np.array(rest, float), own.jacobian
+        shared = [index for index, p in enumerate(own.parameters) if p.name in given]
+        origins = [given.index(own.parameters[index].name) for index in shared]
+
+        def selected(params: Array) -> Array:
+            values = np.tile(np.array(rest, float), (*params.shape[:-1], 1))
+            values[..., shared] = params[..., origins]
+            return values
 
         def predict(params: Array) -> Array:
-            return own.predict(params @ selection + constant)
+            return own.predict(selected(params))
 
-        jacobian = slopes and (lambda params: selection @ slopes(params @ selection + constant))
+        def spread(slopes: Array) -> Array:
+            placed = np.zeros((*slopes.shape[:-2], len(given), slopes.shape[-1]))
+            placed[..., origins, :] = slopes[..., shared, :]
+            return placed
+
+        exact = own.jacobian
+        jacobian = exact and (lambda params: spread(exact(selected(params))))
         return replace(self, bound=Bound(tuple(parameters), predict, None, jacobian))
 
 

@@ -53,9 +53,8 @@ class Diagnosis:
 @np.errstate(all="ignore")
 def diagnose(problem: Problem, theta: Array, probes: Array) -> Diagnosis:
     """Examine the Jacobian at `theta`; `probes` tell a flat model from a flat spot."""
-    lower, upper = problem.limits
-    at_bound = (theta <= lower) | (theta >= upper)
     slopes = np.nan_to_num(problem.jacobian(theta), posinf=0, neginf=0)
+    at_bound = _held_by_bounds(problem, theta, slopes)
     residuals, cost = problem.residuals(theta), float(problem.cost(theta))
     pull = residuals if problem.loss is None else problem.loss.pull(residuals)
     noise = np.sqrt(cost / max(problem.n - len(theta), 1))
@@ -86,6 +85,19 @@ def diagnose(problem: Problem, theta: Array, probes: Array) -> Diagnosis:
         runaway=_running_away(problem, theta, undetermined, probes, used),
         stationary=bool(np.sum((pull @ left[:, :rank]) ** 2) <= allowed),
     )
+
+
+def _held_by_bounds(problem: Problem, theta: Array, slopes: Array) -> Mask:
+    """A parameter that merely drifted to its bound along a flat direction is not held by it."""
+    lower, upper = problem.limits
+    at_bound = (theta <= lower) | (theta >= upper)
+    alive = _alive(problem, theta, slopes, 0.0)
+    for index in np.flatnonzero(at_bound & alive):
+        others = alive & ~at_bound
+        joined = others | (np.arange(len(theta)) == index)
+        ranks = [_decompose(problem, slopes, chosen)[3] for chosen in (others, joined)]
+        at_bound[index] = ranks[1] > ranks[0]
+    return at_bound
 
 
 def _alive(problem: Problem, theta: Array, slopes: Array, least_effect: float) -> Mask:

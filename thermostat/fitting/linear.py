@@ -1,7 +1,7 @@
 """Find parameters that enter linearly, and solve for them so that they need no guess.
 
 A parameter may be linear only after a change of scale: A and B in exp(A + B/T) are linear in the
-logarithm, and those in 1/(A + B·x) in the reciprocal.
+logarithm, and those in 1/(A + B·x) in the reciprocal. In A·exp(B/T), it is ln A that is linear.
 """
 
 from collections.abc import Callable
@@ -23,16 +23,20 @@ _EXPONENTIAL: Transform = (np.exp, np.exp)
 
 @dataclass(frozen=True)
 class LinearPart:
-    """The free parameters that are jointly linear after `transform`, found at `base`."""
+    """The free parameters that are jointly linear after `transform`, found at `base`.
+
+    Those marked `logged` are linear in their own logarithm.
+    """
 
     problem: Problem
     transform: Transform
     linear: Mask
+    logged: Mask
     base: Array
 
     @property
     def is_whole_model(self) -> bool:
-        return self.transform is _SAME and bool(self.linear.all())
+        return self.transform is _SAME and bool(self.linear.all()) and not self.logged.any()
 
     @np.errstate(all="ignore")
     def solved(self, starts: Array) -> Array:
@@ -50,7 +54,9 @@ class LinearPart:
             design, gap = design[usable] / norms[usable, :, np.newaxis], gap[usable, :, np.newaxis]
             normal = design @ design.transpose(0, 2, 1) + 1e-13 * np.eye(design.shape[1])
             step = np.linalg.solve(normal, design @ gap)[..., 0] / norms[usable]
-            starts[rows][np.ix_(usable, self.linear)] += step
+            steps = np.zeros(starts[rows].shape)
+            steps[np.ix_(usable, self.linear)] = step
+            starts[rows] = _moved(starts[rows], steps, self.logged)
         return np.clip(starts[np.isfinite(starts).all(axis=1)], *problem.limits)
 
 
@@ -63,9 +69,9 @@ def linear_parts(problem: Problem, points: Array) -> list[LinearPart]:
     for transform in (_SAME, *others):
         if not np.isfinite(transform[0](problem.target / problem.weights)).all():
             continue
-        linear = _jointly_linear(problem, transform, points)
+        linear, logged = _jointly_linear(problem, transform, points)
         if linear.sum() > max((part.linear.sum() for part in parts), default=0):
-            parts.append(LinearPart(problem, transform, linear, points[0]))
+            parts.append(LinearPart(problem, transform, linear, logged, points[0]))
         if linear.all():
             break
     return parts
@@ -80,22 +86,34 @@ def _transformed(
     return transform[0](values), slopes * transform[1](values)[..., np.newaxis, :]
 
 
-def _jointly_linear(problem: Problem, transform: Transform, points: Array) -> Mask:
-    linear = np.zeros(points.shape[1], bool)
+def _moved(theta: Array, steps: Array, logged: Mask) -> Array:
+    """Take steps, in the logarithm of those `logged`, that are `steps` to first order."""
+    return np.where(logged, theta * np.exp(steps / theta), theta + steps)
+
+
+def _jointly_linear(problem: Problem, transform: Transform, points: Array) -> tuple[Mask, Mask]:
+    linear, logged = np.zeros((2, points.shape[1]), bool)
     values, slopes = _transformed(problem, transform, points, ~linear)
     norms = np.linalg.norm(slopes, axis=-1)
     usable = np.isfinite(values).all(axis=1) & np.isfinite(norms).all(axis=1)
     if not usable.any():
-        return linear
+        return linear, logged
     points, values, slopes, norms = (a[usable] for a in (points, values, slopes, norms))
     # Each step is large enough to double the prediction, so any curvature shows.
     size = np.linalg.norm(values, axis=1, keepdims=True) + np.linalg.norm(values[0]) + 1e-30
     steps = np.where(norms > 0, size / norms, 1.0) * np.linspace(0.5, 1, len(linear))
+
+    def holds() -> bool:
+        # A factor of e serves for a logarithm, and cannot overflow.
+        own = np.where(logged, points, steps) * linear
+        moved = transform[0](problem.binding.scaled(problem.expand(_moved(points, own, logged))))
+        change = np.einsum("bk,bkn->bn", own, slopes)
+        allowed = 1e-6 * np.linalg.norm(change, axis=1) + 1e-12 * size[:, 0]
+        return bool((np.linalg.norm(moved - values - change, axis=1) < allowed).all())
+
     for index in range(len(linear)):
         linear[index] = True
-        moved = transform[0](problem.binding.scaled(problem.expand(points + steps * linear)))
-        expected = values + np.einsum("bk,bkn->bn", steps * linear, slopes)
-        linear[index] = (
-            np.linalg.norm(moved - expected, axis=1, keepdims=True) < 1e-6 * size
-        ).all()
-    return linear
+        if not holds():
+            logged[index] = True
+            linear[index] = logged[index] = holds()
+    return linear, logged

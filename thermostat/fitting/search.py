@@ -6,7 +6,7 @@ import numpy as np
 
 from thermostat.errors import InputError
 from thermostat.fitting.batch import chunks, solve_batch
-from thermostat.fitting.linear import linear_parts
+from thermostat.fitting.linear import LinearPart, linear_parts
 from thermostat.fitting.problem import Problem
 from thermostat.fitting.solver import Solution, polish
 from thermostat.fitting.starts import drawn_starts, given_starts
@@ -15,6 +15,7 @@ from thermostat.quantities import Array
 # The search runs on at most this many rows, spread over the data; its results are refitted on all.
 _SEARCH_ROWS = 600
 _MOST_MINIMA = 4
+_RESTARTS = 3
 # A minimum this many times as high as the deepest is of no interest.
 _FAR_ABOVE = 100
 
@@ -50,13 +51,22 @@ def search(problem: Problem, hint: Array | None = None) -> Search:
         best = polish(problem, solve_batch(problem, start).theta[0])
         if np.isfinite(best.cost):
             return Search(best, (), True, probes)
-    solved = [part.solved(pool) for part in parts]
-    leading = np.vstack([given, *(starts[: len(given)] for starts in solved)])
-    ends = _descend(small, leading, solved[-1:] + solved[:-1] + [pool], k)
+    ends = _descend(small, parts, pool, len(given))
     if problem.options.start:
         # Short steps from the user's own start keep the parameters in the roles that were meant.
         ends = np.vstack([polish(small, given[0], precise=False).theta, ends])
     minima = _polished(problem, small, ends, given)
+    for _ in range(_RESTARTS):
+        if not minima or minima[0].converged or not parts:
+            break
+        # In a long, curved valley, drawing afresh and solving for the linear part gets further
+        # than more steps do.
+        best = minima[0].theta[np.newaxis]
+        nearby = np.vstack([best, drawn_starts(small, best, 300 * k)])
+        ends = np.vstack([*(m.theta for m in minima), _descend(small, parts, nearby, 1)])
+        before, minima = minima[0].cost, _polished(problem, small, ends, given)
+        if minima and minima[0].cost > before * (1 - 1e-3):
+            break
     if not minima:
         _require_an_answer(problem, np.vstack([ends, pool[ranked[:20]]]))
         minima = [polish(problem, pool[np.argmin(_costs(problem, pool))])]
@@ -75,8 +85,10 @@ def _costs(problem: Problem, starts: Array) -> Array:
     return np.concatenate(parts) if parts else np.empty(0)
 
 
-def _descend(problem: Problem, leading: Array, pools: list[Array], k: int) -> Array:
-    """Run the leading starts to the end, and the best of the pools in two rounds."""
+def _descend(problem: Problem, parts: list[LinearPart], starts: Array, chosen: int) -> Array:
+    """Run the first `chosen` starts to the end, and the best of the rest in two rounds."""
+    pools = [*(part.solved(starts) for part in reversed(parts)), starts]
+    leading, k = np.vstack([pool[:chosen] for pool in reversed(pools)]), starts.shape[1]
     picked = [leading]
     for rank, pool in enumerate(pools):
         costs = _costs(problem, pool)

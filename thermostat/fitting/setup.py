@@ -12,7 +12,7 @@ from thermostat.fitting.problem import Problem
 from thermostat.fitting.starts import trial_points
 from thermostat.fitting.weights import input_for, uncertainties, weighted
 from thermostat.models.base import Model, Objective, Scale
-from thermostat.quantities import MOLE_FRACTION, PRESSURE, TEMPERATURE, Mask
+from thermostat.quantities import MOLE_FRACTION, PRESSURE, TEMPERATURE, Mask, Variable
 
 _MOST_ROWS_NAMED = 8
 
@@ -66,7 +66,19 @@ def match_columns(
             f'"{output.name}" is an input of {model.name}, so it cannot be the measured column. '
             "Name another with --observed."
         )
-    found = match(data, [*wanted, output])
+    try:
+        found = match(data, [*wanted, output])
+    except InputError:
+        found = match(data, wanted)
+        taken = [source.column for source in found.values()]
+        rest = [name for name in data.names if name not in taken and data.is_numeric(name)]
+        # An equation that suits any quantity can only mean the one column that is left.
+        if output.unit is not None or output.valid != Variable("").valid or len(rest) != 1:
+            raise
+        note = (
+            f'"{rest[0]}" is the only other column of numbers, so it is taken as the measured one.'
+        )
+        found[output.name] = Match(rest[0], 1.0, 0.0, note)
     return {v.name: found[v.name] for v in wanted if v.name in found}, found[output.name]
 
 

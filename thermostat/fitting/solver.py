@@ -26,35 +26,50 @@ def polish(
     precise: bool = True,
 ) -> Solution:
     """Minimise from `start`; the other arguments are one row each of those of `solve_batch`."""
-    from scipy.optimize import least_squares
-
     local = _Local(problem, start, target, weights, held)
     point = start[local.moving]
     lower, upper = (limit[local.moving] for limit in problem.limits)
     if not len(point) or not np.isfinite(local.cost(point)):
         return Solution(start, local.cost(point), not len(point))
+    point, converged = _minimised(local, point, (lower, upper), "jac", precise)
+    if _still_falling(local, point, (lower < point) & (point < upper)):
+        # Steps scaled by the Jacobian stall where a parameter's slope passes through zero.
+        sizes = np.maximum(np.abs(point), 1e-8)
+        point, converged = _minimised(local, point, (lower, upper), sizes, precise)
+    if precise:
+        point = _refined(local, _onto_bounds(local, point, lower, upper), lower, upper)
+    return Solution(local.whole(point), local.cost(point), converged)
+
+
+def _minimised(
+    local: "_Local", point: Array, bounds: tuple[Array, Array], scale: Array | str, precise: bool
+) -> tuple[Array, bool]:
+    from scipy.optimize import least_squares
+
     tolerance = 1e-14 if precise else 1e-10
     try:
         result = least_squares(
             local.roots,
             point,
             local.slopes,
-            bounds=(lower, upper),
-            x_scale="jac",
+            bounds=bounds,
+            x_scale=scale,
             ftol=tolerance,
             xtol=tolerance,
             gtol=None,
             max_nfev=(150 if precise else 60) * (len(point) + 1),
         )
-        reached, converged = result.x, bool(result.status > 0)
     except (ValueError, np.linalg.LinAlgError):
         # SciPy refuses a start that it has nudged off a bound and out of the model's domain.
-        reached, converged = point, False
-    if local.cost(reached) <= local.cost(point):
-        point = reached
-    if precise:
-        point = _refined(local, _onto_bounds(local, point, lower, upper), lower, upper)
-    return Solution(local.whole(point), local.cost(point), converged)
+        return point, False
+    return result.x if local.cost(result.x) <= local.cost(point) else point, bool(result.status > 0)
+
+
+def _still_falling(local: "_Local", point: Array, inside: Mask) -> bool:
+    """Say whether moving one parameter alone would lower the cost noticeably."""
+    slopes, roots = local.slopes(point)[:, inside], local.roots(point)
+    gains = (roots @ slopes) ** 2 / np.maximum(np.sum(slopes**2, axis=0), 1e-300)
+    return bool((gains > 1e-8 * (roots @ roots) + local.problem.rounding).any())
 
 
 class _Local:
