@@ -18,6 +18,7 @@ from thermostat.fitting.identifiability import diagnose
 from thermostat.fitting.loss import Loss
 from thermostat.quantities import Array
 from thermostat.randomness import across_groups, systematic_error
+from thermostat.randomness.systematic import overall_pvalue
 from thermostat.seeds import generator_for
 
 LEVEL = 0.05
@@ -94,6 +95,13 @@ def results(case: Case, trials: int) -> Iterator[dict[str, Any]]:
     rng = generator_for(SEED, case)
     for fitted in fits(case, trials, rng):
         yield systematic_error(fitted, rng=rng, n_simulations=SIMULATIONS).to_dict()
+
+
+def false_alarms(case: Case, trials: int) -> float:
+    """Return how often the verdict is "found", without the cost of describing each result."""
+    rng = generator_for(SEED, case)
+    pvalues = [overall_pvalue(fitted, SIMULATIONS, rng) for fitted in fits(case, trials, rng)]
+    return float(np.mean([p is not None and p <= LEVEL for p in pvalues]))
 
 
 def rates(case: Case, trials: int) -> pd.Series:
@@ -175,12 +183,12 @@ def _percent(shares: Any) -> list[str]:
     return [f"{100 * share:.1f}" for share in shares]
 
 
-def _false_alarms(trials: int, slack: float) -> bool:
+def _calibration(trials: int, slack: float) -> bool:
     sizes = (f"n = {n}" for n in SIZES)
     _heading(f"False alarms, % of {trials} trials", "Model", "x", "Noise", *sizes, "Target", "Met")
     verdicts = []
     for cases, (low, high) in false_alarm_rows():
-        found = [rates(case, trials)["overall"] for case in cases]
+        found = [false_alarms(case, trials) for case in cases]
         verdicts.append(all(low - slack <= rate <= high + slack for rate in found))
         target = f"{100 * low:g} to {100 * high:g}" if low else f"at most {100 * high:g}"
         case, met = cases[0], "yes" if verdicts[-1] else "NO"
@@ -224,7 +232,7 @@ def main() -> int:
     trials = 100 if quick else 2000
     # A quick run is allowed three of its own standard errors.
     slack = 3 * np.sqrt(LEVEL * (1 - LEVEL) / trials) if quick else 0.0
-    calibrated = _false_alarms(trials, slack)
+    calibrated = _calibration(trials, slack)
     _other_cases(trials // 4)
     powerful = _power(max(trials // 8, 50))
     _pooling(trials // 10)

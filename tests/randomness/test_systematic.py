@@ -3,6 +3,8 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, reject, settings
+from hypothesis import strategies as st
 from scipy import stats
 
 from thermostat.errors import InputError
@@ -207,3 +209,23 @@ def test_a_bad_number_of_simulations_is_refused(acetone, count):
 def test_a_plain_series_is_pointed_to_the_series_tests():
     with pytest.raises(InputError, match="ssrd"):
         systematic_error([1.0, 2.0, 3.0])
+
+
+@settings(max_examples=25)
+@given(
+    st.lists(st.tuples(*[st.integers(-2, 2)] * 3), min_size=3, max_size=9),
+    st.sampled_from(["y = a", "y = a*x", "y = a + b*x", "y = x + T"]),
+    st.sampled_from([None, "huber"]),
+    st.sampled_from([None, 0.5]),
+)
+def test_tied_and_degenerate_tables_get_a_verdict(rows, formula, loss, sigma):
+    data = pd.DataFrame(rows, columns=["x", "T", "y"], dtype=float)
+    try:
+        fitted = fit(formula, data, loss=loss, sigma=sigma)
+    except InputError:
+        reject()
+    result = systematic_error(fitted, n_simulations=99)
+    assert 0 < result.pvalue <= 1
+    assert (result.verdict == "found") == (result.pvalue <= 0.05)
+    assert result.tests[["p", "p_textbook"]].stack().between(0, 1).all()
+    assert not any("nan" in finding.message.split() for finding in result.findings)

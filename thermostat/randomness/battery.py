@@ -146,7 +146,7 @@ def _variance_trends(null: Null, layout: Layout) -> dict[str, Array]:
     """Return the ranks along which the scatter may grow: each variable's, and the prediction's."""
     columns = {path.name: layout.spread(path, path.values) for path in layout.paths}
     # Rounding keeps the predictions of repeated rows tied.
-    predicted = np.abs(null.fit.predicted.to_numpy()[null.rows])
+    predicted = np.abs(null.fit.problem.predict(null.fit.theta)[null.rows])
     columns.setdefault("predicted", np.round(predicted / (predicted.max() or 1.0), 12))
     trends = {name: mid_ranks(values) - (len(values) + 1) / 2 for name, values in columns.items()}
     return {name: trend / np.linalg.norm(trend) for name, trend in trends.items() if trend.any()}

@@ -40,7 +40,7 @@ def across_groups(entries: Iterable[Mapping[str, Any]]) -> Json:
         for s in summaries
     ]
     pooled = _pooled(summaries, [s["p"] for s in tested if s["simulations"]])
-    findings = [_finding(pooled, summaries).to_dict()] if len(summaries) > 1 else []
+    findings = [_finding(pooled, summaries, groups).to_dict()] if len(summaries) > 1 else []
     return {"groups": groups, "pooled": pooled, "findings": findings}
 
 
@@ -126,7 +126,7 @@ def _shape(scores: list[Json]) -> Json:
     }
 
 
-def _finding(pooled: Json, summaries: list[Json]) -> Finding:
+def _finding(pooled: Json, summaries: list[Json], groups: list[Json]) -> Finding:
     opening, p = f"Taking the {len(summaries)} groups together", p_text(pooled["p"])
     if pooled["verdict"] == "too few points":
         message = f"{opening}, there are still too few points to test for systematic error."
@@ -134,8 +134,11 @@ def _finding(pooled: Json, summaries: list[Json]) -> Finding:
     if pooled["verdict"] == "not found":
         message = f"{opening}, no systematic error common to them was found ({p})."
         return Finding("no-systematic-error", "note", message)
-    alone = sum(s["verdict"] == "found" for s in summaries)
-    parts = [f"{opening}, the model has a systematic error ({p}); {alone} of them show it alone."]
+    alone = sum(group["verdict"] == "found" for group in groups)
+    parts = [
+        f"{opening}, the model has a systematic error ({p}).",
+        f"One at a time, it can be proved in {alone or 'none'} of them.",
+    ]
     shapes = pooled["shapes"]
     if shapes and shapes[0]["p"] * len(shapes) <= LEVEL:
         shape = shapes[0]

@@ -46,9 +46,11 @@ def describe_pattern(null: Null, layout: Layout, statistics: Statistics) -> Json
     stated = None if problem.stated is None else against(null.residuals / problem.stated[null.rows])
     within = {
         "stated uncertainty": stated and np.less_equal(stated, _WITHIN_UNCERTAINTY).all(),
-        "printed resolution": np.less_equal(
-            against(deviations / resolution(fit)[null.rows]), _WITHIN_RESOLUTION
-        ).all(),
+        "printed resolution": (
+            np.less_equal(
+                against(deviations / resolution(fit)[null.rows]), _WITHIN_RESOLUTION
+            ).all()
+        ),
         "one part in a million": not stated and max(percent) <= _ONE_IN_A_MILLION,
     }
     reason = next((name for name, holds in within.items() if holds), None)

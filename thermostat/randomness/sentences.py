@@ -50,8 +50,10 @@ def verdict_finding(summary: Json, diagnostics: list[Json], n: int, dof: int) ->
     opening = "real but negligible" if pattern["negligible"] else "not random scatter"
     parts = [
         f"The model has a systematic error: the pattern in its residuals is {opening} ({p}).",
-        f"It is about {_size(pattern, pattern['unit'])} and makes up "
-        f"{100 * pattern['share']:.0f} % of the squared error.",
+        (
+            f"It is about {_size(pattern, pattern['unit'])} and makes up "
+            f"{100 * pattern['share']:.0f} % of the squared error."
+        ),
         _place(pattern),
         _weight(pattern),
     ]

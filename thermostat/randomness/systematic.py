@@ -105,18 +105,18 @@ def _simulations(given: int | None, n: int) -> int:
 
 
 def _layout(fit: Fit) -> Layout:
-    problem, predicted = fit.problem, fit.predicted.to_numpy()
+    problem, predicted = fit.problem, fit.problem.predict(fit.theta)
     variables = problem.variables or ({"predicted": predicted} if np.ptp(predicted) else {})
     order = problem.order[np.argsort(predicted[problem.order], kind="stable")]
     return lay_out(variables, problem.systems, order)
 
 
 def _summary(null: Null, layout: Layout, statistics: Statistics, checks: list[Json]) -> Json:
-    p, least = statistics.overall() if _testable(null, layout, statistics) else (1.0, 1.0)
+    p, at_floor = _overall(null, layout, statistics)
     scores = shape_scores(null, layout)
     summary: Json = {
-        "p": p if least <= LEVEL else 1.0,
-        "verdict": "too few points" if least > LEVEL else "found" if p <= LEVEL else "not found",
+        "p": 1.0 if p is None else p,
+        "verdict": "too few points" if p is None else "found" if p <= LEVEL else "not found",
         "null": null.method,
         "simulations": statistics.simulations,
         "scores": scores,
@@ -126,9 +126,9 @@ def _summary(null: Null, layout: Layout, statistics: Statistics, checks: list[Js
         # Pooling may prove a pattern that this group cannot, and must know whether it matters.
         summary["negligible"] = pattern["negligible"]
         summary |= {"pattern": pattern} if summary["verdict"] == "found" else {}
-    if p <= LEVEL and p == least:
-        summary["p_tail"] = min(p, tail_pvalue(null, statistics, scores, checks))
-    if least <= LEVEL and (figure := null_distribution(null, layout, statistics)):
+    if at_floor:
+        summary["p_tail"] = min(summary["p"], tail_pvalue(null, statistics, scores, checks))
+    if p is not None and (figure := null_distribution(null, layout, statistics)):
         summary["null_distribution"] = figure
     return summary
 
@@ -138,23 +138,29 @@ def _without_outliers(fit: Fit, rows: list[int], count: int, rng: np.random.Gene
     problem = fit.problem.take(~np.isin(fit.problem.data.rows, rows), same_parameters=True)
     theta = solve_batch(problem, fit.theta, fallback=1).theta[0]
     rest = Fit(problem, theta, diagnose(problem, theta, theta[np.newaxis]), fit.linear)
-    if rest.dof < _LEAST_DOF:
-        return {}
-    if rest.exact:
-        return {"p_without_outliers": 1.0}
-    layout = _layout(rest)
-    null = null_for(rest, layout.rows)
-    statistics = run_battery(null, layout, count, rng)
-    testable = _testable(null, layout, statistics)
-    return {"p_without_outliers": statistics.overall()[0]} if testable else {}
+    p = overall_pvalue(rest, count, rng)
+    return {} if p is None else {"p_without_outliers": p}
 
 
-def _testable(null: Null, layout: Layout, statistics: Statistics) -> bool:
-    if not statistics.deciding or null.fit.dof < _LEAST_DOF:
-        return False
-    if LACK_OF_FIT in statistics.values or OFFSET in statistics.values:
-        return True
-    return len(layout.counts) - null.fit.diagnosis.rank >= _LEAST_DOF
+def overall_pvalue(fit: Fit, count: int, rng: np.random.Generator) -> float | None:
+    """Return the p-value of `systematic_error` and nothing else; None for too few points."""
+    if fit.dof < _LEAST_DOF:
+        return None
+    if fit.exact:
+        return 1.0
+    layout = _layout(fit)
+    null = null_for(fit, layout.rows)
+    return _overall(null, layout, run_battery(null, layout, count, rng))[0]
+
+
+def _overall(null: Null, layout: Layout, statistics: Statistics) -> tuple[float | None, bool]:
+    """Return the p-value, if any could be significant, and whether it is the least possible."""
+    by_row = LACK_OF_FIT in statistics.values or OFFSET in statistics.values
+    dof = null.fit.dof if by_row else len(layout.counts) - null.fit.diagnosis.rank
+    if not statistics.deciding or dof < _LEAST_DOF:
+        return None, False
+    p, least = statistics.overall()
+    return (p, p == least) if least <= LEVEL else (None, False)
 
 
 def _exact() -> SystematicError:

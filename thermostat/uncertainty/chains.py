@@ -52,8 +52,9 @@ class Leap:
         self.unsolved = float(np.isnan(self.theta[:, 0]).mean())
         with np.errstate(all="ignore"):
             weights = np.exp(self.log_weight - self.log_weight.max())
-            # Where few draws land on the posterior, leaps are slow and seldom accepted.
-            self.share = 0.8 if weights.sum() ** 2 > 0.02 * _PILOT * (weights @ weights) else 0.05
+            landing = weights.sum() ** 2 / (weights @ weights) / _PILOT
+        # Where the chart fits the posterior badly, leaps are slow and seldom accepted.
+        self.share = 0.8 if landing > 0.02 and self.unsolved < 0.25 else 0.03
 
     def starts(self, walkers: int) -> Array | None:
         """Pick draws by their weight, so that the walkers start near equilibrium."""

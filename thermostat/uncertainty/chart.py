@@ -12,7 +12,8 @@ from thermostat.fitting import chunks, solve_batch
 from thermostat.quantities import Array
 from thermostat.uncertainty.posterior import Posterior, student_log_density
 
-_NEWTON_STEPS = 15
+# After the first rough steps, each of Newton's steps must bring the goal nearer.
+_NEWTON_STEPS, _ROUGH_STEPS = 15, 5
 # In standard errors: a solution is this near its goal, and two solutions this near are one.
 _SOLVED, _SAME = 1e-4, 0.05
 # Tails heavier than the posterior's keep walkers from sticking in them.
@@ -74,8 +75,8 @@ class Chart:
         count, k = goals.shape
         found, volume = np.full((count, k), np.nan), np.full(count, np.nan)
         theta = self.centre + np.linalg.solve(self.tangent, goals.T).T
-        running = np.arange(count)
-        for _ in range(_NEWTON_STEPS):
+        running, last = np.arange(count), np.full(count, np.inf)
+        for step in range(_NEWTON_STEPS):
             gap = goals[running] - self._coordinates(theta)
             slopes = self.problem.jacobian(theta, precise=False) @ self.basis + self.prior_part
             slopes = slopes.transpose(0, 2, 1)
@@ -83,11 +84,15 @@ class Chart:
             distance = np.abs(gap).max(axis=1)
             solved = distance < _SOLVED
             found[running[solved]], volume[running[solved]] = theta[solved], log_size[solved]
-            going = ~solved & (distance < 1e12) & np.isfinite(log_size)
+            going = (
+                ~solved
+                & (distance < (1e12 if step < _ROUGH_STEPS else last))
+                & np.isfinite(log_size)
+            )
             if not going.any():
                 break
             move = np.linalg.solve(slopes[going], gap[going, :, np.newaxis])
-            theta, running = theta[going] + move[..., 0], running[going]
+            theta, running, last = theta[going] + move[..., 0], running[going], distance[going]
         return found, volume
 
     def _peak(self, start: Array) -> Array:

@@ -110,9 +110,10 @@ class Resampler:
         """Return new targets, or else the number of times that each row is drawn."""
         shape = (count, self._unit_count)
         if self.scheme == "residual":
-            return self._curve + self._pool[
-                rng.integers(len(self._pool), size=shape)[:, self.units]
-            ], None
+            return (
+                self._curve + self._pool[rng.integers(len(self._pool), size=shape)[:, self.units]],
+                None,
+            )
         if self.scheme == "parametric":
             return self._curve + self.fit.noise * rng.standard_normal(shape)[:, self.units], None
         if self.scheme == "wild":

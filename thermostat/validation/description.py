@@ -63,6 +63,8 @@ def _parameters(fit: Fit) -> Json:
             "unit": parameter.unit,
             "status": _status(fit, name),
         }
+        if parameter.description:
+            described[name]["description"] = parameter.description
         if name in problem.names:
             described[name]["rounded"] = rounded[name]
             described[name]["intervals"] = {"covariance": interval.loc[name].tolist()}
