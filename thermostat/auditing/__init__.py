@@ -2,8 +2,7 @@
 
 from thermostat.auditing.api import audit
 from thermostat.auditing.case import Case, run_case
-from thermostat.auditing.digits import digits_needed
 from thermostat.auditing.result import Audit, corrected_table
 from thermostat.auditing.table import plan
 
-__all__ = ["Audit", "Case", "audit", "corrected_table", "digits_needed", "plan", "run_case"]
+__all__ = ["Audit", "Case", "audit", "corrected_table", "plan", "run_case"]

@@ -24,6 +24,7 @@ _TRIALS = 100_000
 _LEAST_TRIALS_EACH = 50
 
 
+@np.errstate(all="ignore")
 def compare_rows(
     cases: list[Case], subjects: Sequence[Subject | None], keys: list[Key]
 ) -> list[Case]:
@@ -73,6 +74,9 @@ def _agreed_definitions(subjects: list[Subject]) -> dict[tuple[str, bool], Defin
 def _twins(live: Mapping[int, Subject], keys: list[Key]) -> Iterator[tuple[int, list[int]]]:
     alike: dict[tuple, dict[Key, list[int]]] = {}
     for index, subject in live.items():
+        # A model that takes the compounds as inputs is meant to serve them all with one set.
+        if any(variable.text for variable in subject.problem.model.inputs):
+            continue
         fitted = {name: subject.row.params[name] for name in subject.problem.names}
         if sum(number.digits for number in fitted.values()) >= _TELLING_DIGITS:
             values = tuple((name, number.value) for name, number in fitted.items())

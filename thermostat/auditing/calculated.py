@@ -87,6 +87,8 @@ class Calculated:
         ours = shown(value / self.factor, Printed(text).digits + 1)
         if count == 1:
             return f"the printed value {text} is recomputed as {ours}"
+        if not missed:
+            return f"all {count} printed calculated values follow from the parameters"
         number = self.subject.problem.data.rows[self.rows[worst]]
         return (
             f"{count - missed} of {count} printed values follow from the parameters; the furthest, "

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import permutations, product
 
 import numpy as np
@@ -266,7 +266,8 @@ def _rescaled(number: Printed, scale: float) -> Printed:
     return _Converted(
         to_digits(float(number.text) * scale, number.digits + (math.log10(scale) % 1 > 1e-9)),
         number.factor,
-        number.half * scale,
+        original=number,
+        scale=scale,
     )
 
 
@@ -274,8 +275,13 @@ def _rescaled(number: Printed, scale: float) -> Printed:
 class _Converted(Printed):
     """A number converted from another unit: it is only as exact as the original."""
 
-    original_half: float = 0.0
+    original: Printed = field(kw_only=True)
+    scale: float = field(kw_only=True)
+
+    @property
+    def value(self) -> float:  # type: ignore[override]
+        return self.original.value * self.scale
 
     @property
     def half(self) -> float:  # type: ignore[override]
-        return self.original_half
+        return self.original.half * self.scale

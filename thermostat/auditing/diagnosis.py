@@ -58,7 +58,7 @@ def explain(claims: Claims, suspects: list[Suspect], needed: dict[str, int]) -> 
             findings = list(suggestion_findings(each.subject, made))
             cause = made[0].clause + (", or another slip that does as well" * made[0].tie)
             return Explanation(_as_meant(claims, checks, made[0]), cause, findings, made)
-    return _without_fault(claims, checks, excess, needed)
+    return _without_fault(claims, checks, excess)
 
 
 def _by_data(mended: Claims, checks: list[Check], suspects: list[Suspect]) -> Explanation | None:
@@ -85,9 +85,7 @@ def _as_meant(claims: Claims, checks: list[Check], suggestion: Suggestion) -> li
     return claims.check(claims.subject.reading, pinned)
 
 
-def _without_fault(
-    claims: Claims, checks: list[Check], excess: float, needed: dict[str, int]
-) -> Explanation:
+def _without_fault(claims: Claims, checks: list[Check], excess: float) -> Explanation:
     subject = claims.subject
     failed = [check for check in checks if check.basis == "none"]
     sound = subject.refit is not None and excess <= AS_GOOD
@@ -97,7 +95,10 @@ def _without_fault(
         findings = list(_unexplained(subject, failed, excess)) if failed else []
         return Explanation(checks, cause, findings, sound=sound)
     findings = [] if subject.refit is None else list(unreachable_findings(subject, failed))
-    best_fit = optimum_finding(subject, needed)
+    best_fit = optimum_finding(subject)
+    if failed and not findings and all(check.near_miss for check in failed):
+        cause = "the gap is small, and a point more or fewer could account for it"
+        return Explanation(checks, cause, [best_fit] if best_fit else [], sound=sound)
     wrong = bool(failed) or (not checks and _far_off(subject, excess))
     if wrong and not (findings and sound):
         findings += _unexplained(subject, failed, excess)
@@ -105,7 +106,7 @@ def _without_fault(
     if best_fit is not None and not (wrong and best_fit.kind == "not-converged"):
         findings.append(best_fit)
     causes = [_SHORT[f.kind] for f in findings if f.kind in _SHORT and f.severity != "note"]
-    if wrong and subject.row.twins and not sound:
+    if wrong and subject.row.twins and excess > SOUND:
         causes.insert(0, f"the row repeats that of {subject.row.twins[0]}")
     if wrong and not causes:
         causes = ["the parameters are the best fit, so the claim is in doubt"] * sound

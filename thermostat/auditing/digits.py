@@ -4,37 +4,23 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from thermostat.auditing.printed import magnitude, to_digits
+from thermostat.auditing.printed import Printed, magnitude
 from thermostat.auditing.subject import Subject, shown
-from thermostat.auditing.words import listed
+from thermostat.auditing.words import listed, refit_values
 from thermostat.findings import Finding
 from thermostat.fitting import Fit
 from thermostat.fitting.bands import student_t
+from thermostat.fitting.digits import rounded_parameters
 
-# Rounding may add this share to the sum of squares, which is 1 % to the RMS error.
-_ALLOWED = 0.02
 _MOST_DIGITS = 15
 # Rounding that raises the RMS error by this factor is worth a warning.
 _HARMFUL = 1.2
 _SURPLUS = 3
 
 
-def digits_needed(fit: Fit, least_cost: float = 0.0) -> dict[str, int]:
-    """Return the significant digits of each fitted parameter that keep the RMS error within 1 %.
-
-    Parameters are rounded one by one, so the others cannot make up for each as they do in its
-    standard error. Correlated parameters thus need more digits than the data fix.
-    """
-    problem = fit.problem
-    slopes = np.linalg.norm(np.nan_to_num(problem.jacobian(fit.theta), posinf=0, neginf=0), axis=1)
-    cost = max(fit.sse, least_cost, 1e4 * problem.rounding)
-    budget = np.sqrt(3 * _ALLOWED * cost / max(len(slopes), 1))
-    return {
-        name: int(np.clip(magnitude(value) - magnitude(2 * budget / slope) + 1, 1, _MOST_DIGITS))
-        if slope > 1e-150
-        else 1
-        for name, value, slope in zip(problem.names, fit.theta, slopes, strict=True)
-    }
+def digits_needed(fit: Fit) -> dict[str, int]:
+    """Return the significant digits of each fitted parameter that give the same curve."""
+    return {name: Printed(text).digits for name, text in rounded_parameters(fit).items()}
 
 
 def digits_fixed(fit: Fit) -> dict[str, int]:
@@ -58,13 +44,12 @@ def digit_findings(subject: Subject, needed: dict[str, int]) -> Iterator[Finding
         unrounded = reading.binding.measured(reading.best(problem))
         errors = [subject.error_text(subject.error(p)) for p in (reading.predicted, unrounded)]
         wants = [f"{name} needs {needed[name]} and has {printed[name].digits}" for name in short]
-        values = [f"{name} = {to_digits(refit.params[name], needed[name])}" for name in needed]
         yield Finding(
             "too-few-digits",
             "warning",
-            f"The parameters have too few significant digits: as printed they give an "
+            "The parameters have too few significant digits: as printed they give an "
             f"{subject.error_name} of {errors[0]}, where unrounded values give {errors[1]}. "
-            f"{'; '.join(wants)}. With enough digits the refit is {', '.join(values)}.",
+            f"{'; '.join(wants)}. The refit{refit_values(subject)} has enough.",
             short[0],
         )
     fixed = digits_fixed(refit)

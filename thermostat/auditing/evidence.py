@@ -16,24 +16,29 @@ from thermostat.quantities import Array
 
 # By how much a correction must lower the RMS error, and the most that chance may explain it. A
 # failed claim that the correction restores is itself evidence of a fault, so less is asked then.
-_GAIN_WITH_CLAIM, _CHANCE_WITH_CLAIM = 1.1, 0.1
+_GAIN_WITH_CLAIM, _CHANCE_WITH_CLAIM = 1.1, 0.25
 _GAIN_ALONE, _CHANCE_ALONE = 2.0, 0.02
 # Constants fitted elsewhere never reach our optimum. A correction still counts if it lowers the
 # error this many times, to within this share of the data's own spread.
 _GROSS_GAIN, _GROSS_SHARE = 30.0, 0.02
 # Within these shares of the noise, a curve is the optimum itself, or was meant to be.
 _AT_OPTIMUM, _BESIDE_OPTIMUM = 0.01, 0.3
-_FAILED_CLAIM_BITS = 8.0
+_FAILED_CLAIM_BITS = 4.0
+_EXACT_ENOUGH = 0.002
 
 
 @dataclass(frozen=True, eq=False)
 class Support:
-    """A hypothesis that passed. Each bit of `score` above another's halves its odds."""
+    """A hypothesis that mends the row; `strong` if chance would seldom do as well.
+
+    Each bit of `score` above another's halves its odds.
+    """
 
     hypothesis: Hypothesis
     reading: Reading
     checks: list[Check]
     score: float
+    strong: bool
 
     @property
     def restores_claims(self) -> bool:
@@ -69,13 +74,14 @@ class Judge:
         near = best is not None and self._near(reading, best, gain, after)
         with_claim = restored and gain >= _GAIN_WITH_CLAIM and by_fit <= _CHANCE_WITH_CLAIM
         alone = near and gain >= _GAIN_ALONE and self.before > self._region
-        if not (with_claim or (alone and by_fit <= _CHANCE_ALONE) or by_claim <= _CHANCE_ALONE):
+        if not (restored or near):
             return None
-        score = hypothesis.bits + _FAILED_CLAIM_BITS * sum(not c.reproduced for c in checks)
-        score += sum(c.definition.departures for c in checks if c.definition)
+        strong = with_claim or (alone and by_fit <= _CHANCE_ALONE) or by_claim <= _CHANCE_ALONE
+        score = hypothesis.bits + sum(map(_claim_bits, checks))
         if best is not None:
             score += self._surprise(self._distance(reading, best))
-        return Support(hypothesis, reading, checks, score)
+            score -= self._digits_borne_out(hypothesis, reading, best)
+        return Support(hypothesis, reading, checks, score, strong)
 
     def _aimed_at(self, reading: Reading) -> Optimum | None:
         """Return our optimum, unless the reading all but sits on that of another objective."""
@@ -90,6 +96,16 @@ class Judge:
         directions = min(len(self.subject.problem.free), 2)
         closeness = directions * math.log2(1 + min(distance, _BESIDE_OPTIMUM) / _AT_OPTIMUM)
         return closeness + 2 * math.log2(1 + distance**2 / 4)
+
+    def _digits_borne_out(self, hypothesis: Hypothesis, reading: Reading, best: Optimum) -> float:
+        """A digit that is put back is a guess among ten, unless the optimum has that very digit."""
+        if hypothesis.kind != "misprint" or len(hypothesis.changes) > 1:
+            return 0.0
+        ((name, meant),) = hypothesis.changes.items()
+        own = reading.rounded == self.subject.problem.all_names.index(name)
+        step = np.linalg.norm(reading.steps(best.problem, reading.values)[own]) / self._noise(best)
+        share = float(step / (step + self._distance(reading, best) + 1e-300))
+        return (meant.digits - self.subject.row.params[name].digits) * math.log2(10) * share
 
     def _pairs(self, checks: Sequence[Check]) -> list[tuple[Check, Check]]:
         return list(zip(self.checks, checks, strict=True))
@@ -157,6 +173,14 @@ class Judge:
         return min(chances)
 
 
+def _claim_bits(check: Check) -> float:
+    """A claim met closely, and by a usual definition, speaks for a hypothesis."""
+    if not check.reproduced:
+        return _FAILED_CLAIM_BITS
+    departures = 0 if check.definition is None else check.definition.departures
+    return departures + math.log2(min(check.miss + _EXACT_ENOUGH, 1.0))
+
+
 def _spread(best: Optimum) -> float:
     """Return the root sum of squares that a constant would leave."""
     weights, target = best.problem.weights, best.problem.target
@@ -165,7 +189,7 @@ def _spread(best: Optimum) -> float:
 
 def _thickness(steps: Array, own: Array) -> float:
     """Return how far rounding moves the curve across the largest of the steps `own`."""
-    if not own.any():
-        return 0.0
+    if not np.linalg.norm(own) > 1e-100:
+        return float(np.linalg.norm(steps))
     along = own[np.argmax(np.linalg.norm(own, axis=1))]
     return float(np.linalg.norm(steps - np.outer(steps @ along, along) / (along @ along)))

@@ -28,10 +28,11 @@ from thermostat.seeds import Seed
 _MOST_IN_REASON = 3
 
 
+@np.errstate(all="ignore")
 def examine(subject: Subject, rng: Seed) -> Audit:
-    claims, refit, optimum = Claims(subject), subject.refit, subject.optimum
+    claims, refit = Claims(subject), subject.refit
     printed = _holding(subject, {})
-    needed = digits_needed(refit, optimum.floor) if refit and optimum else {}
+    needed = {} if refit is None else digits_needed(refit)
     judged = refit or printed
     suspects = suspect_points(subject, judged) if judged and subject.measured else []
     explanation = explain(claims, suspects, needed)

@@ -26,15 +26,16 @@ def find_faults(claims: Claims, checks: Sequence[Check]) -> list[Support]:
     subject, judge = claims.subject, Judge(claims, checks)
     slips, frames = list(misprints(subject)), list(conventions(subject))
     found = _supported(judge, [*frames, *other_rows(subject), *slips])
-    if not found:
+    if not any(support.strong for support in found):
         signs = [slip for slip in slips if slip.fault == "sign"]
         simple = [frame for frame in frames if frame.binding and "+" not in frame.fault]
-        found = _supported(judge, [on_top_of(frame, sign) for frame in simple for sign in signs])
+        found += _supported(judge, [on_top_of(frame, sign) for frame in simple for sign in signs])
     distinct: list[Support] = []
     for support in sorted(found, key=lambda support: support.score):
         if not any(_same_curve(support, earlier) for earlier in distinct):
             distinct.append(support)
-    return [s for s in distinct if s.score <= distinct[0].score + _TIE_BITS][:_MOST_SHOWN]
+    leading = [s for s in distinct if s.score <= distinct[0].score + _TIE_BITS][:_MOST_SHOWN]
+    return leading if any(support.strong for support in leading) else []
 
 
 def _supported(judge: Judge, hypotheses: list[Hypothesis]) -> list[Support]:

@@ -37,7 +37,7 @@ def match_rows(
     groups = {}
     for key, positions in members.items():
         # Spellings that differ in case or spaces are one group, under the first of them.
-        ((names, part), *others) = data.take(positions).groups(list(columns))
+        (names, part), *others = data.take(positions).groups(list(columns))
         groups[key] = (names, data.take(positions) if others else part)
     printed = [_keys(table, column, data, name) for name, column in columns.items()]
     return Matching(columns, groups, _joined(printed, len(table)))

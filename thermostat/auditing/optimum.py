@@ -4,11 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from thermostat.auditing.printed import to_digits
 from thermostat.auditing.reproduction import Check
 from thermostat.auditing.statistics import LABELS, Definition
 from thermostat.auditing.subject import Optimum, Subject, shown
-from thermostat.auditing.words import figure
+from thermostat.auditing.words import figure, refit_values
 from thermostat.findings import Finding, Severity
 from thermostat.fitting import solve_batch
 from thermostat.models.base import Objective
@@ -22,14 +21,14 @@ _OBJECTIVES: dict[str, Objective] = {"absolute": "absolute", "ln": "log", "log10
 _MINIMISED = ("aapd", "aad", "rmsd", "std_error", "sse", "r_squared")
 
 
-def optimum_finding(subject: Subject, needed: dict[str, int]) -> Finding | None:
+def optimum_finding(subject: Subject) -> Finding | None:
     """Descend from the printed point: it stays in a shallower minimum, or was in none."""
     own, reading, refit = subject.optimum, subject.reading, subject.refit
     if own is None or refit is None or not reading.least_cost(own.problem) < 1e200:
         return None
     if own.ratio(reading.least_cost(own.problem)) <= _SAME_MINIMUM:
         return None
-    values = ", ".join(f"{n} = {to_digits(refit.params[n], max(d, 4))}" for n, d in needed.items())
+    values = refit_values(subject)
     printed = float(reading.cost(own.problem, reading.values))
     sums = f"{shown(own.cost, 4)} against {shown(printed, 4)}"
     ratios = [best.ratio(reading.least_cost(best.problem)) for best in subject.optima]
@@ -37,13 +36,13 @@ def optimum_finding(subject: Subject, needed: dict[str, int]) -> Finding | None:
     for best in [own] if min(ratios) <= AS_GOOD else subject.optima:
         if min(ratios) > _SAME_MINIMUM and _in_shallower_minimum(subject, best):
             message = (
-                f"The parameters lie in a shallower local minimum. The deepest found is at "
-                f"{values}, with a sum of squares of {sums}."
+                f"The parameters lie in a shallower local minimum. The deepest found{values} "
+                f"has a sum of squares of {sums}."
             )
             return Finding("local-minimum", "warning", message)
-    if ratios[0] <= AS_GOOD:
-        return None
-    if min(ratios) <= AS_GOOD:
+    if min(ratios) <= _SAME_MINIMUM:
+        if ratios[0] <= AS_GOOD:
+            return None
         objective = subject.optima[int(np.argmin(ratios))].problem.objective
         message = (
             f"The parameters are the best fit for unweighted {objective} errors, not for the "
@@ -53,10 +52,11 @@ def optimum_finding(subject: Subject, needed: dict[str, int]) -> Finding | None:
     if _least_absolute(subject):
         return None
     # Within one standard error of the best fit, the data can hardly tell the two apart.
-    severity: Severity = "warning" if (min(ratios) ** 2 - 1) * refit.dof > 1 else "note"
+    clear = min(ratios) > AS_GOOD and (min(ratios) ** 2 - 1) * refit.dof > 1
+    severity: Severity = "warning" if clear else "note"
     message = (
-        f"The parameters are not the best fit to these data: {values} give a sum of squares of "
-        f"{sums}. The fit may have stopped early, or used other data or weights."
+        f"The parameters are not the best fit to these data: the refit{values} has a sum of "
+        f"squares of {sums}. The fit may have stopped early, or used other data or weights."
     )
     return Finding("not-converged", severity, message)
 
@@ -97,7 +97,7 @@ def unreachable_findings(subject: Subject, failed: Sequence[Check]) -> Iterator[
         if sign * (values[index] - number.value) > margin:
             message = (
                 f"The claimed {LABELS[definition.statistic]}, {number.text}, is better than any "
-                f"parameters were found to reach on these data: the best is "
+                "parameters were found to reach on these data: the best is "
                 f"{figure(check, values[index])}."
             )
             yield Finding("unreachable-claim", "serious", message)

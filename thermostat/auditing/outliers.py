@@ -1,7 +1,8 @@
 """Single residuals that stand far out, from their neighbours or from the rest of a fit.
 
 Both searches set the worst few aside before measuring the scatter, so that one cannot hide another
-(Rosner, Technometrics 25, 165, 1983).
+(Rosner, Technometrics 25, 165, 1983). `floor` is the scatter that rounding leaves, and `sizes` are
+the values themselves, both on the scale of the residuals.
 """
 
 from dataclasses import dataclass
@@ -11,9 +12,10 @@ import numpy as np
 from thermostat.fitting import Fit, Problem
 from thermostat.quantities import Array, Mask, Positions
 
-# The chance, with normal errors, of naming any point of a sound data set.
+# The chance, with normal errors, of naming any point of a sound data set. Real errors have longer
+# tails, so a point must also lie this many standard deviations out.
 _LEVEL = 0.002
-_LEAST_DEVIATIONS = 6.0
+_LEAST_DEVIATIONS = 10.0
 # The model's own error is largest at the ends of the data, and there are no neighbours beyond.
 _AT_END = 2.5
 _MOST = 20
@@ -36,7 +38,9 @@ class Outlier:
     at_end: bool = False
 
 
-def from_neighbours(problem: Problem, residuals: Array, floor: Array) -> tuple[list[Outlier], Mask]:
+def from_neighbours(
+    problem: Problem, residuals: Array, floor: Array, sizes: Array
+) -> tuple[list[Outlier], Mask]:
     """Compare each residual with a cubic through two on either side. Also mark those that agree."""
     order, series, x = _series(problem)
     centres = np.arange(2, problem.n - 2)
@@ -53,7 +57,7 @@ def from_neighbours(problem: Problem, residuals: Array, floor: Array) -> tuple[l
     sides = np.pad(_interpolation(offsets[:, :3]), ((0, 0), (0, 1)))
     sides -= np.pad(_interpolation(offsets[:, 1:]), ((0, 0), (1, 0)))
     gain, least = np.sqrt(1 + (cubic**2).sum(axis=1)), floor[order][centres]
-    values, found, accepted = residuals[order], [], 0
+    values, own, found, accepted = residuals[order], sizes[order][centres], [], 0
 
     def errors() -> Array:
         return (values[centres] - (cubic * values[around]).sum(axis=1)) / gain
@@ -71,7 +75,8 @@ def from_neighbours(problem: Problem, residuals: Array, floor: Array) -> tuple[l
         nearby = np.delete(
             after[max(index - _NEARBY, 0) : index + _NEARBY + 1], min(index, _NEARBY)
         )
-        pooled = 1.48 * np.median(np.delete(after, taken))
+        others = np.delete(np.arange(len(centres)), taken)
+        pooled = _typical(after[others], own[others], own[index])
         scatter = max(pooled, _rms(nearby), doubt[index], least[index]) * gain[index]
         error = before[index] * gain[index]
         margin = abs(error) / scatter / _threshold(len(centres), (len(centres) - count) / 2 + 1)
@@ -83,7 +88,7 @@ def from_neighbours(problem: Problem, residuals: Array, floor: Array) -> tuple[l
     return [outlier for outlier in found[:accepted] if outlier.margin >= 1], cleared
 
 
-def from_model(fit: Fit, floor: Array, known: list[int]) -> list[Outlier]:
+def from_model(fit: Fit, floor: Array, sizes: Array, known: list[int]) -> list[Outlier]:
     """Compare each residual with a linearised fit to all other points but those `known`."""
     problem, basis, residuals = fit.problem, fit.diagnosis.basis, fit.residuals.to_numpy()
     order, series, _ = _series(problem)
@@ -100,12 +105,13 @@ def from_model(fit: Fit, floor: Array, known: list[int]) -> list[Outlier]:
         kept[suspects[-1]] = False
         left, leverage = _without(basis, residuals, kept)
         pooled = np.sqrt(np.sum(left[kept] ** 2) / (dof - count))
-        found = []
+        found, room = [], np.maximum(1 - leverage, 1e-3)
         for row in suspects:
             # The noise may grow with the value, so points of like size have a say too.
             gaps = np.abs(fit.predicted.to_numpy()[kept] - fit.predicted.iloc[row])
             nearby = _rms(left[kept][np.argsort(gaps, kind="stable")[:_NEARBY]])
-            scatter = max(pooled, nearby, floor[row]) * np.sqrt(1 + leverage[row])
+            typical = _typical(left[kept] / np.sqrt(room[kept]), sizes[kept], sizes[row])
+            scatter = max(pooled, nearby, typical, floor[row]) * np.sqrt(1 + leverage[row])
             at_end = row in ends
             needed = _threshold(problem.n, dof - count) * (_AT_END if at_end else 1)
             margin = abs(left[row]) / scatter / needed
@@ -153,6 +159,12 @@ def _threshold(count: int, dof: float) -> float:
     from scipy.special import stdtrit
 
     return max(float(stdtrit(dof, 1 - _LEVEL / 2 / count)), _LEAST_DEVIATIONS)
+
+
+def _typical(errors: Array, sizes: Array, size: float) -> float:
+    """Return a robust standard deviation: the larger of a constant one and one in proportion."""
+    shares = np.abs(errors) / np.maximum(sizes, 1e-300)
+    return 1.48 * float(max(np.median(np.abs(errors)), np.median(shares) * size))
 
 
 def _rms(values: Array) -> float:

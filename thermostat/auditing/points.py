@@ -14,9 +14,9 @@ from thermostat.fitting import Fit
 from thermostat.fitting.scales import from_scale, scale_slope, to_scale
 
 # A slip must bring the point within this many standard deviations of where it is expected.
-_NEAR = 3.0
-# Without such a slip, a point must be this many times further out than the test requires.
-_WITHOUT_SLIP = 1.5
+_NEAR = 2.5
+# Nearer than this, some change of one digit would always do, so naming it says nothing.
+_TELLING = 15.0
 
 
 @dataclass(frozen=True)
@@ -45,10 +45,22 @@ def suspect_points(subject: Subject, fit: Fit) -> list[Suspect]:
     problem = fit.problem
     slopes = problem.weights * scale_slope(problem.observed, problem.binding.scale)
     floor = np.maximum(subject.data_halves, 1e-7 * np.abs(problem.observed)) * slopes / np.sqrt(3)
-    residuals = fit.residuals.to_numpy()
-    local, cleared = from_neighbours(problem, residuals, floor)
+    # A relative error is weighted by the measured value, which is the very thing in doubt.
+    shares, predicted = np.ones(problem.n), fit.predicted.to_numpy()
+    if subject.sample.fitted == "relative" and predicted.all():
+        shares = np.abs(problem.observed / predicted)
+    sizes = (
+        np.abs(predicted) * slopes * shares
+        if problem.binding.scale == "linear"
+        else slopes * np.abs(problem.observed)
+    )
+    local, cleared = from_neighbours(problem, fit.residuals.to_numpy() * shares, floor, sizes)
+    local = [
+        replace(o, error=o.error / shares[o.position], scatter=o.scatter / shares[o.position])
+        for o in local
+    ]
     known = [outlier.position for outlier in local]
-    others = [o for o in from_model(fit, floor, known) if not cleared[o.position]]
+    others = [o for o in from_model(fit, floor, sizes, known) if not cleared[o.position]]
     cells = problem.data.printed(problem.binding.output.column)
     finest = float(subject.data_halves.min())
     found = [_suspect(fit, o, Printed(cells[o.position]), finest) for o in local + others]
@@ -65,9 +77,9 @@ def _suspect(fit: Fit, outlier: Outlier, printed: Printed, finest: float) -> Sus
     misses = np.nan_to_num(np.abs(to_scale(values, scale) * weight - centre), nan=np.inf)
     misses = misses / outlier.scatter
     scores = np.array([option.bits for option in options]) + misses**2 / (2 * np.log(2))
-    scores[misses > _NEAR] = np.inf
+    scores[(misses > _NEAR) | (abs(outlier.error) < _TELLING * outlier.scatter)] = np.inf
     edit = options[int(np.argmin(scores))] if np.isfinite(scores).any() else None
-    if edit is None and (outlier.at_end or outlier.margin < _WITHOUT_SLIP):
+    if edit is None and outlier.at_end:
         return None
     expected = float(from_scale(np.array(centre / weight), scale))
     return Suspect(row, printed, expected, edit, outlier.source) if np.isfinite(expected) else None

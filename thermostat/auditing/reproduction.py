@@ -32,7 +32,8 @@ class Check:
     """A claim against a reading.
 
     `low` and `high` are what rounding allows, and `window` is the width of a match as a share of
-    the statistic. `usual` says that the definition is the first that one would assume.
+    the statistic, as `gap` is the claim's distance from that range. `usual` says that the
+    definition is the first that one would assume. `miss` is the gap if the printed data are exact.
     """
 
     claim: Claim
@@ -44,6 +45,12 @@ class Check:
     usual: bool = True
     window: float = 0.0
     detail: str = ""
+    gap: float = np.inf
+    miss: float = 0.0
+
+    @property
+    def near_miss(self) -> bool:
+        return self.basis == "none" and self.gap <= _NEAR
 
     @property
     def reproduced(self) -> bool:
@@ -118,9 +125,20 @@ class Recomputation:
             basis = "none"
         elif high - low > _WIDE * size + 2 * blur and nearest > _NEAR * size:
             basis = "too few digits"
-        spread = 0.0 if basis == "as printed" else min(high - low, 2 * _NEAR * size)
-        window = (2 * half + spread) / size + (2 * _CLOSE if basis == "close" else 0)
-        return Check(claim, centre, low, high, basis, definition, window=window)
+        spread = 0.0 if basis == "as printed" else min(np.ptp(values), 2 * _NEAR * size)
+        miss = (half + max(outside + blur, 0)) / size
+        window = 2 * miss + spread / size
+        return Check(
+            claim,
+            centre,
+            low,
+            high,
+            basis,
+            definition,
+            window=window,
+            gap=outside / size,
+            miss=miss,
+        )
 
     def _checks(self, claim: Claim, known: tuple[Definition, ...]) -> Iterator[Check]:
         # A table has one definition: a row that meets only another does so by chance.

@@ -4,24 +4,36 @@ import re
 from collections.abc import Iterable
 
 _SPELLINGS = {
-    "aapd": "aapd aard ard mape apd aarde mard mrd aare mare are mapd aape "
-    "averageabsolutepercentdeviation averageabsoluterelativedeviation averagerelativedeviation "
-    "meanabsolutepercentageerror meanrelativedeviation avgpcterror",
-    "aad": "aad mad mae aae averageabsolutedeviation meanabsolutedeviation meanabsoluteerror "
-    "averagedeviation meandeviation avgdev avgerror averageerror",
+    "aapd": (
+        "aapd aard ard mape apd aarde mard mrd aare mare are mapd aape "
+        "averageabsolutepercentdeviation averageabsoluterelativedeviation averagerelativedeviation "
+        "meanabsolutepercentageerror meanrelativedeviation avgpcterror"
+    ),
+    "aad": (
+        "aad mad mae aae averageabsolutedeviation meanabsolutedeviation meanabsoluteerror "
+        "averagedeviation meandeviation avgdev avgerror averageerror"
+    ),
     "rmsd": "rmsd rmse rms rmserror rmsdeviation rootmeansquaredeviation rootmeansquareerror",
-    "std_error": "stderror stderr standarderror standarddeviation stddev stdev std sd se see "
-    "sigma σ standarderrorofestimate standardpcterr",
-    "sse": "sse ssr rss ssq fmin fobj of objective objectivefunction sumofsquares "
-    "residualsumofsquares chi2 χ2",
+    "std_error": (
+        "stderror stderr standarderror standarddeviation stddev stdev std sd se see "
+        "sigma σ standarderrorofestimate standardpcterr"
+    ),
+    "sse": (
+        "sse ssr rss ssq fmin fobj of objective objectivefunction sumofsquares "
+        "residualsumofsquares chi2 χ2"
+    ),
     "bias": "bias mbe meanbias meanerror meansigneddeviation",
-    "max_deviation": "max maxdev maxdeviation maximumdeviation maxerror maxerr maximumerror "
-    "maxapd maxard maxad maxrd maxabsdev δmax devmax largestdeviation",
+    "max_deviation": (
+        "max maxdev maxdeviation maximumdeviation maxerror maxerr maximumerror "
+        "maxapd maxard maxad maxrd maxabsdev δmax devmax largestdeviation"
+    ),
     "max_positive": "maxpositive mxppd maxpositivedeviation",
     "max_negative": "maxnegative mxnpd maxnegativedeviation",
     "r_squared": "r2 rsquared rsquare rsq coefficientofdetermination",
-    "points": "n np npts npoints ndata ndp nexp points datapoints numberofpoints noofpoints "
-    "numberofdatapoints",
+    "points": (
+        "n np npts npoints ndata ndp nexp points datapoints numberofpoints noofpoints "
+        "numberofdatapoints"
+    ),
     "calculated": "calculated calc calculatedvalue",
 }
 _STATISTIC = {word: name for name, words in _SPELLINGS.items() for word in words.split()}

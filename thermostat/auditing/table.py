@@ -102,7 +102,11 @@ class _Planner:
             case = replace(case, label=label, settings=settings)
             model = with_options(self.source, self.model, settings)
             problem = set_up(model, data, self.options)
-            row, remarks = read_table_row(self.cells, position, self._roles(problem), problem)
+            roles = self._roles(problem)
+            if roles.params and not any(self.cells.text[c][position] for c in roles.columns):
+                remark = Finding("empty-row", "note", "The row is empty.")
+                return replace(case, remarks=(remark,)), None
+            row, remarks = read_table_row(self.cells, position, roles, problem)
             row = replace(row, claims=(*row.claims, *self.common), calculated=self.calculated)
             subject = tie(problem, data, row)
         except ThermostatError as error:
@@ -125,6 +129,8 @@ class _Planner:
             return
         if self.errors:
             raise self.errors[0]
+        if any(key in self.matching.groups for key in self.matching.keys):
+            raise InputError(f"{self.table.source}: every row that has data is empty. Fill them.")
         raise InputError(
             f"No row of {self.table.source} matches any data of {self.data.source} by "
             f"{', '.join(self.matching.columns)}. Spell them alike, or name others with --by."

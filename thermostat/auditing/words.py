@@ -4,8 +4,11 @@ from collections.abc import Iterator, Sequence
 
 from thermostat.auditing.reproduction import Check
 from thermostat.auditing.statistics import LABELS
-from thermostat.auditing.subject import shown
+from thermostat.auditing.subject import Subject, shown
 from thermostat.findings import Finding
+from thermostat.fitting.digits import rounded_parameters
+
+_MOST_VALUES = 6
 
 
 def listed(items: Sequence[str]) -> str:
@@ -14,6 +17,14 @@ def listed(items: Sequence[str]) -> str:
 
 def sentence(clause: str) -> str:
     return f"{clause[0].upper()}{clause[1:]}."
+
+
+def refit_values(subject: Subject) -> str:
+    """List the refit's parameters in brackets, unless they are too many for a sentence."""
+    if subject.refit is None or len(subject.problem.free) > _MOST_VALUES:
+        return ""
+    texts = rounded_parameters(subject.refit)
+    return f" ({', '.join(f'{name} = {text}' for name, text in texts.items())})"
 
 
 def comparison(check: Check) -> str:
@@ -30,9 +41,11 @@ def comparison(check: Check) -> str:
 def grounds(check: Check) -> str:
     """Say what a match rests on, as a clause."""
     rests = {
-        "rounding": f", and rounding allows {_span(check)}",
+        "rounding": ", a gap within rounding",
         "close": ", which is near enough",
     }.get(check.basis, "")
+    if check.detail.startswith("all "):
+        rests = {"rounding": ", within rounding", "close": ", very nearly"}.get(check.basis, "")
     if check.definition is not None and not check.usual:
         rests += f" ({check.definition.text})"
     return comparison(check) + rests
@@ -53,6 +66,7 @@ def claim_findings(checks: Sequence[Check]) -> Iterator[Finding]:
             yield Finding("cannot-be-checked", "warning", message)
         elif not check.reproduced:
             allowed = f" Rounding allows {_span(check)}." if _has_span(check) else ""
+            allowed *= check.definition is not None
             if check.definition and check.detail:
                 meaning += f" It would match as {check.detail}, but that may well be chance."
             message = sentence(comparison(check)) + allowed + meaning
@@ -61,7 +75,7 @@ def claim_findings(checks: Sequence[Check]) -> Iterator[Finding]:
             label = LABELS[check.claim.statistic]
             message = f"The claimed {label} is reproduced if taken as {check.definition.text}."
             yield Finding("definition", "note", message)
-        if check.basis == "rounding":
+        if check.basis == "rounding" and not check.detail.startswith("all "):
             message = (
                 f"{sentence(comparison(check))} The gap lies within the rounding of the printed "
                 f"numbers, which allows {_span(check)}."
