@@ -9,7 +9,7 @@ demo: $(VENV)/.installed
 	$(BIN)/thermostat run acetone-viscosity -o out/acetone.html -o out/acetone.pdf -o out/acetone.json
 
 test: $(VENV)/.installed-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto -rs
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist loadgroup -rs
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -17,3 +17,11 @@ def reference():
     if not folder:
         pytest.skip("THERMOSTAT_REFERENCE_DIR is not set, so the reference files are not at hand")
     return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_cache(tmp_path_factory):
+    """Keep the tests' journals out of the user's cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("THERMOSTAT_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+        yield

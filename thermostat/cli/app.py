@@ -89,6 +89,8 @@ def fit(
     quick: flags.Quick = False,
     strict: flags.Strict = False,
     jobs: flags.Jobs = 1,
+    scheduler: flags.Scheduler = None,
+    resume: flags.Resume = False,
 ) -> None:
     """Fit models to data, test them and compare them.
 
@@ -127,6 +129,8 @@ def check(
     quick: flags.Quick = False,
     strict: flags.Strict = False,
     jobs: flags.Jobs = 1,
+    scheduler: flags.Scheduler = None,
+    resume: flags.Resume = False,
 ) -> None:
     """Test predictions made elsewhere for bias.
 
@@ -183,6 +187,8 @@ def audit(
     quick: flags.Quick = False,
     strict: flags.Strict = False,
     jobs: flags.Jobs = 1,
+    scheduler: flags.Scheduler = None,
+    resume: flags.Resume = False,
 ) -> None:
     """Check whether printed parameters reproduce, and if not, why.
 
@@ -204,6 +210,8 @@ def run(
     quick: flags.Quick = False,
     strict: flags.Strict = False,
     jobs: flags.Jobs = 1,
+    scheduler: flags.Scheduler = None,
+    resume: flags.Resume = False,
 ) -> None:
     """Run a study file."""
     analyse("run", locals())

@@ -109,6 +109,10 @@ Strict = Annotated[bool, _flag("strict", None, "Exit with status 1 on a serious 
 Jobs = Annotated[
     int, _flag("jobs", "N", "Processes to spread groups and models over; -1 for all cores.")
 ]
+Scheduler = Annotated[
+    Text, _flag("scheduler", "ADDRESS", "Send the work to the Dask cluster at this address.")
+]
+Resume = Annotated[bool, _flag("resume", None, "Reuse what an interrupted run finished.")]
 
 _ONE_TO_A_FLAG = ("col", "unit", "compute", "derive")
 _SEVERAL_TO_A_FLAG = ("start", "fix", "bounds", "sigma_x", "priors", "claims")

@@ -18,7 +18,7 @@ from thermostat.cli.flags import pairs, study_keys
 if TYPE_CHECKING:
     from thermostat.quantities import Json
     from thermostat.reporting.document import Document
-    from thermostat.studies.workers import Progress
+    from thermostat.studies.workers import Progress, Workers
 
 
 @dataclass(frozen=True)
@@ -54,24 +54,49 @@ def analyse(command: str, given: dict[str, Any]) -> None:
 
     keys = dict(given)
     delivery = Delivery(keys.pop("outputs") or [], keys.pop("export"), keys.pop("as_json"))
-    strict, jobs = keys.pop("strict"), keys.pop("jobs")
+    strict, resume = keys.pop("strict"), keys.pop("resume")
+    jobs, scheduler = keys.pop("jobs"), keys.pop("scheduler")
     check_outputs(
         delivery.outputs, [Path(keys[name]) for name in ("data", "params") if name in keys]
     )
     if "=" in keys.get("params", "") and not os.path.isfile(keys["params"]):
         keys["params"] = pairs("params", [keys["params"]])
-    with _progress_bar() as progress:
-        workers = Workers(jobs, progress)
-        if command == "run":
-            result = run_file(keys.pop("study"), workers, **keys)
-        else:
-            result = run_keys(
-                f"thermostat {command}", study_keys(keys) | {"command": command}, workers
-            )
-    delivery.deliver(result)
+    workers = Workers(jobs, scheduler=scheduler, resume=resume)
+    try:
+        with _progress_bar() as workers.progress, workers:
+            if command == "run":
+                result = run_file(keys.pop("study"), workers, **keys)
+            else:
+                keys = study_keys(keys) | {"command": command}
+                result = run_keys(f"thermostat {command}", keys, workers)
+        if resume:
+            typer.echo(_reuse(workers), err=True)
+        delivery.deliver(result)
+    except KeyboardInterrupt:
+        typer.echo(_interruption(workers), err=True)
+        raise typer.Exit(130) from None
+    workers.forget()
     serious = any(finding.severity == "serious" for finding in Result(result).findings)
     if (strict and serious) or any("error" in entry for entry in result["results"]):
         raise typer.Exit(1)
+
+
+def _reuse(workers: Workers) -> str:
+    if workers.reused:
+        return f"Reused {workers.reused:,} of {workers.total:,} results from the interrupted run."
+    return (
+        f"Reused 0 of {workers.total:,} results: no interrupted run had the same data, models "
+        "and settings."
+    )
+
+
+def _interruption(workers: Workers) -> str:
+    if workers.kept:
+        return (
+            f"Interrupted. Finished results kept: {workers.kept:,}. To do only the rest, run the "
+            "same command with --resume."
+        )
+    return "Interrupted. No results were kept, so --resume would start from the beginning."
 
 
 def print_document(document: Document, rows: int = 15) -> None:

@@ -18,31 +18,53 @@ def validate(
     data: DataSource,
     *,
     jobs: int = 1,
+    scheduler: str | None = None,
+    resume: bool = False,
     **keys: Any,
 ) -> Result:
     """Fit each model, test it and compare them, as `thermostat fit` does.
+
+    `jobs` spreads groups and models over processes (-1 for all cores), and `scheduler` over the
+    Dask cluster at that address. `resume` reuses what an interrupted call finished. None of the
+    three changes the result.
 
     >>> result = validate(["vft", "andrade"], "acetone-viscosity", holdout="T > 290", quick=True)
     >>> result.findings[0].kind
     'systematic-error'
     """
-    return _run_one("validate", jobs, {**keys, "models": models, "data": data})
+    workers = Workers(jobs, scheduler=scheduler, resume=resume)
+    return _run_one("validate", workers, {**keys, "models": models, "data": data})
 
 
 def check(
-    data: DataSource, *, observed: str, predicted: str | Sequence[str], jobs: int = 1, **keys: Any
+    data: DataSource,
+    *,
+    observed: str,
+    predicted: str | Sequence[str],
+    jobs: int = 1,
+    scheduler: str | None = None,
+    resume: bool = False,
+    **keys: Any,
 ) -> Result:
     """Test predictions made elsewhere, as `thermostat check` does."""
     own = {"command": "check", "data": data, "observed": observed, "predicted": predicted}
-    return _run_one("check", jobs, {**keys, **own})
+    return _run_one("check", Workers(jobs, scheduler=scheduler, resume=resume), {**keys, **own})
 
 
 def audit_table(
-    model: ModelSource, data: DataSource, params: Any, *, jobs: int = 1, **keys: Any
+    model: ModelSource,
+    data: DataSource,
+    params: Any,
+    *,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    resume: bool = False,
+    **keys: Any,
 ) -> Result:
     """Audit a table of parameters, or one set, as `thermostat audit` does."""
     own = {"command": "audit", "models": model, "data": data, "params": params}
-    return _run_one("audit_table", jobs, {**keys, **own})
+    workers = Workers(jobs, scheduler=scheduler, resume=resume)
+    return _run_one("audit_table", workers, {**keys, **own})
 
 
 def run(
@@ -52,9 +74,14 @@ def run(
     quick: bool = False,
     trust: bool = False,
     jobs: int = 1,
+    scheduler: str | None = None,
+    resume: bool = False,
 ) -> Result:
     """Run a study file or a bundled study. Models in Python files need `trust=True`."""
-    return Result(run_file(study, Workers(jobs), seed=seed, quick=quick, trust=trust))
+    with Workers(jobs, scheduler=scheduler, resume=resume) as workers:
+        stored = run_file(study, workers, seed=seed, quick=quick, trust=trust)
+    workers.forget()
+    return Result(stored)
 
 
 def run_file(
@@ -70,5 +97,8 @@ def run_keys(caller: str, keys: dict[str, Any], workers: Workers) -> dict[str, A
     return run_study(make_study(keys, caller), workers)
 
 
-def _run_one(caller: str, jobs: int, keys: dict[str, Any]) -> Result:
-    return Result(run_keys(caller, keys, Workers(jobs)))
+def _run_one(caller: str, workers: Workers, keys: dict[str, Any]) -> Result:
+    with workers:
+        stored = run_keys(caller, keys, workers)
+    workers.forget()
+    return Result(stored)

@@ -1,13 +1,15 @@
 """Run an `audit` analysis: every row of a printed table against its data."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from thermostat.auditing import Case, corrected_table, plan, run_case
+from thermostat.auditing.case import not_audited
 from thermostat.datasets import Dataset, read
-from thermostat.errors import InputError, suggest
+from thermostat.errors import InputError, ThermostatError, suggest
+from thermostat.fitting import Problem, set_up
 from thermostat.fitting.resolve import located, split_builtin
 from thermostat.quantities import Json
 from thermostat.reporting.storage import plain
@@ -33,6 +35,14 @@ class AuditTask:
             entry |= describe(audit.printed)
         findings = [finding.to_dict() for finding in audit.findings]
         return plain(entry | audit.to_dict() | {"findings": findings})
+
+    def failed(self, error: ThermostatError) -> Json:
+        case = replace(self.case, printed=None, remarks=(not_audited(error), *self.case.remarks))
+        return replace(self, case=case).run() | {"error": str(error)}
+
+    def problem(self) -> Problem:
+        assert self.case.data is not None
+        return set_up(self.case.model, self.case.data, self.case.options)
 
 
 def run_audit(analysis: Analysis, context: Context) -> Outcome:

@@ -6,7 +6,7 @@ from functools import partial
 from thermostat.datasets import Dataset
 from thermostat.errors import FitError, NotAvailableError, ThermostatError
 from thermostat.findings import Finding
-from thermostat.fitting import Options, require_points, set_up, solve
+from thermostat.fitting import Options, Problem, require_points, set_up, solve
 from thermostat.models.base import Model
 from thermostat.quantities import Json
 from thermostat.reporting.storage import plain
@@ -26,18 +26,26 @@ class FitTask:
 
     def run(self) -> Json:
         """Return the result's entry, with the fit's `stage` for later analyses to take."""
-        head = {"model": self.label, "group": self.group}
         streams = partial(generator_for, self.seed, self.label, tuple(self.group.values()))
         try:
-            problem = set_up(self.model, self.data, self.options)
+            problem = self.problem()
             require_points(problem)
             fit = solve(problem)
             entry = assess(fit, self.settings, streams)
         except (ThermostatError, ArithmeticError, ValueError) as error:
-            return head | failure(error)
+            return self.failed(error)
         skipped = problem.data.skipped[len(self.data.skipped) :]
         extra = {"skipped": [row._asdict() for row in skipped], "stage": fit.stage.to_dict()}
-        return plain(head | entry | extra)
+        return self._headed(entry | extra)
+
+    def failed(self, error: Exception) -> Json:
+        return self._headed(failure(error))
+
+    def problem(self) -> Problem:
+        return set_up(self.model, self.data, self.options)
+
+    def _headed(self, entry: Json) -> Json:
+        return plain({"model": self.label, "group": self.group} | entry)
 
 
 def failure(error: Exception) -> Json:

@@ -1,0 +1,125 @@
+"""A unit of work, and how it is run so that the result is the same in any process."""
+
+import hashlib
+import pickle
+import threading
+from collections.abc import Iterable
+from contextlib import AbstractContextManager, suppress
+from functools import cache
+from types import ModuleType
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from thermostat.errors import FitError, InputError, ThermostatError
+from thermostat.fitting import Problem
+from thermostat.fitting.starts import trial_points
+from thermostat.quantities import Json
+
+# A Dask worker may have several threads. BLAS's limit is for the whole process, and users' models
+# need not be safe in threads.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+class Task(Protocol):
+    """Work whose result depends on nothing but its own fields."""
+
+    def run(self) -> Json: ...
+
+    def failed(self, error: ThermostatError) -> Json:
+        """Return the entry that stands for a result that could not be had."""
+
+    def problem(self) -> Problem:
+        """Return the model bound to its data. Only asked of a task whose entry has parameters."""
+
+
+class Finished(NamedTuple):
+    """A `witness` of None marks a mishap, which is worth another try and so is not kept."""
+
+    entry: Json
+    witness: str | None
+
+
+def attempt(task: Task, witnessed: bool) -> Finished:
+    """Run a task. Whatever it raises, short of Ctrl-C, becomes its entry."""
+    try:
+        with _one_thread():
+            entry = task.run()
+    except (Exception, SystemExit) as error:
+        told = f"{type(error).__name__}: {error}".rstrip(":. ")
+        message = (
+            f"The calculation stopped unexpectedly ({told}). If the model is not your own "
+            "Python code, please report this as a fault in thermostat."
+        )
+        return Finished(task.failed(FitError(message)), None)
+    return Finished(entry, witness(task, entry) if witnessed else "")
+
+
+def witness(task: Task, entry: Json) -> str | None:
+    """Digest the model's predictions, at the entry's parameters and at some others.
+
+    This notices a change in what no fingerprint can see, such as a file that a function reads.
+    """
+    if "parameters" not in entry:
+        # With no fit there is nothing to compare, and the model may be mended before a resume.
+        return None
+    try:
+        with _one_thread():
+            problem = task.problem()
+            found = [entry["parameters"][name]["value"] for name in problem.all_names]
+            trials = [np.array(found, float), *(trial_points(problem) if problem.names else ())]
+            predicted = problem.binding.measured(np.array(trials))
+    except (Exception, SystemExit):
+        return None
+    return hashlib.sha256(repr(predicted.tolist()).encode()).hexdigest()
+
+
+def pack(task: Task, witnessed: bool, user_modules: Iterable[ModuleType]) -> bytes:
+    """Serialise a task with the user's own modules, which a worker may lack or have an old copy of."""
+    import cloudpickle
+
+    registered = cloudpickle.list_registry_pickle_by_value()
+    added = [module for module in user_modules if module.__name__ not in registered]
+    try:
+        for module in added:
+            cloudpickle.register_pickle_by_value(module)
+        with suppress(Exception):
+            return cloudpickle.dumps((task, witnessed))
+    finally:
+        for module in added:
+            cloudpickle.unregister_pickle_by_value(module)
+    try:
+        # A module that holds a lock or an open file can still be imported by name.
+        return cloudpickle.dumps((task, witnessed))
+    except Exception as error:
+        raise InputError(
+            f"The model cannot be sent to other processes ({error}). Run without --jobs and "
+            "--scheduler, or create that object inside the function."
+        ) from error
+
+
+def run_packed(parcel: bytes) -> tuple[Json, str | None]:
+    """Run in a worker what `pack` made."""
+    with _ONE_AT_A_TIME:
+        try:
+            task, witnessed = pickle.loads(parcel)
+        except Exception as error:
+            raise InputError(
+                f"A worker cannot load the model ({type(error).__name__}: {error}). Install what "
+                "it imports where the workers run."
+            ) from None
+        entry, seen = attempt(task, witnessed)
+    return entry, seen
+
+
+def _one_thread() -> AbstractContextManager[Any]:
+    """Threads split BLAS's sums, so the last digits would depend on how many there are."""
+    return _thread_pools().limit(limits=1)
+
+
+@cache
+def _thread_pools() -> Any:
+    import scipy.linalg  # noqa: F401  (SciPy has a BLAS of its own, found only once loaded)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
