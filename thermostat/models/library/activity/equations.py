@@ -105,8 +105,10 @@ def wilson(*, quantity: Quantity = "P", temperature_dependent: bool = False) -> 
     equation = Equation(
         "wilson",
         (
-            "ln(gamma1) = x2*(Lambda12/(x1 + Lambda12*x2) - Lambda21/(x2 + Lambda21*x1))"
-            " - ln(x1 + Lambda12*x2)",
+            (
+                "ln(gamma1) = x2*(Lambda12/(x1 + Lambda12*x2) - Lambda21/(x2 + Lambda21*x1))"
+                " - ln(x1 + Lambda12*x2)"
+            ),
             _MIRROR,
         ),
         "Wilson, J. Am. Chem. Soc. 86, 127 (1964)",
@@ -173,8 +175,10 @@ def uniquac(*, quantity: Quantity = "P", temperature_dependent: bool = False) ->
         "uniquac",
         (
             "ln(gamma1) = 1 - J + ln(J) - 5*q1*(1 - J/L + ln(J/L)) + q1*R",
-            "R = theta2*(tau21/(theta1 + theta2*tau21) - tau12/(theta2 + theta1*tau12))"
-            " - ln(theta1 + theta2*tau21)",
+            (
+                "R = theta2*(tau21/(theta1 + theta2*tau21) - tau12/(theta2 + theta1*tau12))"
+                " - ln(theta1 + theta2*tau21)"
+            ),
             "J = r1/(x1*r1 + x2*r2)",
             "L = q1/(x1*q1 + x2*q2)",
             "theta1 = x1*L",

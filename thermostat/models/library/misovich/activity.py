@@ -30,8 +30,10 @@ _GAMMA_INF = Parameter(
     "gammaG_inf", "", "residual activity coefficient at infinite dilution", lower=0.0
 )
 _REFERENCE_POINT = (
-    Variable("w1_ref", "", "weight fraction of the one measured point", valid=(0, 1)),
-    Variable("Omega_ref", "", "Omega measured at w1_ref", valid=POSITIVE),
+    Variable(
+        "w1_ref", "", "weight fraction of the one measured point", valid=(0, 1), auxiliary=True
+    ),
+    Variable("Omega_ref", "", "Omega measured at w1_ref", valid=POSITIVE, auxiliary=True),
 )
 _OMEGA_STARTS = [[1.5], [5.0], [15.0]]
 _WITH_RESIDUAL = (

@@ -26,10 +26,28 @@ _GAS_CONSTANT = 8.314462618  # J/(mol K)
 _INPUTS = (
     WEIGHT_FRACTION,
     TEMPERATURE,
-    Variable("V1", "cm^3/g", "hole volume that a jump of the solvent needs", valid=POSITIVE),
-    Variable("V2", "cm^3/g", "hole volume that a jump of the polymer needs", valid=POSITIVE),
-    Variable("K12", "cm^3/(g*K)", "the polymer's free-volume constant K12/gamma", valid=POSITIVE),
-    Variable("C2", "delta_degC", "the polymer's free-volume constant K22 - Tg2"),
+    Variable(
+        "V1",
+        "cm^3/g",
+        "hole volume that a jump of the solvent needs",
+        valid=POSITIVE,
+        auxiliary=True,
+    ),
+    Variable(
+        "V2",
+        "cm^3/g",
+        "hole volume that a jump of the polymer needs",
+        valid=POSITIVE,
+        auxiliary=True,
+    ),
+    Variable(
+        "K12",
+        "cm^3/(g*K)",
+        "the polymer's free-volume constant K12/gamma",
+        valid=POSITIVE,
+        auxiliary=True,
+    ),
+    Variable("C2", "delta_degC", "the polymer's free-volume constant K22 - Tg2", auxiliary=True),
 )
 _PARAMETERS = (
     Parameter("D0", "cm^2/s", "pre-exponential factor", lower=0.0),

@@ -16,8 +16,12 @@ WEIGHT_FRACTION = Variable(
     (0.0, 1.0),
 )
 DENSITIES = (
-    Variable("rho1", "g/cm^3", "density of the solvent", ("solvent density",), POSITIVE),
-    Variable("rho2", "g/cm^3", "density of the polymer", ("polymer density",), POSITIVE),
+    Variable(
+        "rho1", "g/cm^3", "density of the solvent", ("solvent density",), POSITIVE, auxiliary=True
+    ),
+    Variable(
+        "rho2", "g/cm^3", "density of the polymer", ("polymer density",), POSITIVE, auxiliary=True
+    ),
 )
 COMPOUNDS = (
     Variable("solvent", None, "name of the solvent", ("component1",), text=True),

@@ -78,8 +78,10 @@ def tu(
         "CpE = q1*q2*x1*x2/(q1*x1 + q2*x2)*Cp12",
         "Cp12 = −Σ (f_s1 − f_s2)(f_t1 − f_t2) Z_st C_st, over pairs of surfaces s and t",
         "C_st = Σ A_mn T^m (x1 − x2)^n, for m and n from 0 to 2",
-        f"Z_st is NC^{exponents[1]:g} for OH with water, NC^{exponents[0]:g} for OH with others, "
-        "and otherwise 1",
+        (
+            f"Z_st is NC^{exponents[1]:g} for OH with water, NC^{exponents[0]:g} for OH with"
+            " others, and otherwise 1"
+        ),
     )
     total = chosen == "Cp"
     pure = pure_inputs(components) if total else ()

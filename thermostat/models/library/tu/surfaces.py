@@ -97,7 +97,7 @@ class Surfaces:
         alcohol = one if one.hydroxyls else other
         if one.hydroxyls + other.hydroxyls != 1 or not alcohol.carbons:
             raise NotAvailableError(
-                f"tu: the weighting function is defined for one alcohol with one OH group, not for "
+                "tu: the weighting function is defined for one alcohol with one OH group, not for "
                 f"{one.name} with {other.name}. To fit without it, give hydrocarbon_exponent=0 "
                 "and water_exponent=0."
             )
