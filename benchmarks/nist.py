@@ -25,8 +25,10 @@ FORMULAS = {
     "Chwirut1": "y = exp(-b1*x)/(b2 + b3*x)",
     "Chwirut2": "y = exp(-b1*x)/(b2 + b3*x)",
     "DanWood": "y = b1*x^b2",
-    "ENSO": "y = b1 + b2*cos(2*pi*x/12) + b3*sin(2*pi*x/12) + b5*cos(2*pi*x/b4)"
-    " + b6*sin(2*pi*x/b4) + b8*cos(2*pi*x/b7) + b9*sin(2*pi*x/b7)",
+    "ENSO": (
+        "y = b1 + b2*cos(2*pi*x/12) + b3*sin(2*pi*x/12) + b5*cos(2*pi*x/b4)"
+        " + b6*sin(2*pi*x/b4) + b8*cos(2*pi*x/b7) + b9*sin(2*pi*x/b7)"
+    ),
     "Eckerle4": "y = b1/b2*exp(-0.5*((x - b3)/b2)^2)",
     "Gauss1": _PEAKS,
     "Gauss2": _PEAKS,

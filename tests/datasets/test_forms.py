@@ -38,8 +38,9 @@ FORMS = {
     "declared delimiter": "sep=;\n" + GERMAN,
     "spaces": CSV.replace(",", " "),
     "aligned": "  T / °C   eta / mPa s\n-------  -----\n" + BODY.replace(",", "     "),
-    "markdown": "| T (°C) | eta (mPa·s) |\n|---|---|\n|"
-    + BODY.replace(",", "|").replace("\n", "|\n|"),
+    "markdown": (
+        "| T (°C) | eta (mPa·s) |\n|---|---|\n|" + BODY.replace(",", "|").replace("\n", "|\n|")
+    ),
     "stray spaces": CSV.replace(",", " ,\xa0 "),
     "title": "Viscosity of a liquid\n\n" + CSV,
     "title with a comma": "Table 3. Viscosity of a liquid, Smith 1988\n" + CSV,

@@ -161,9 +161,11 @@ def _renamed(data: Dataset, col: Mapping[str, str | int]) -> Dataset:
     if not new_names:
         return data
     columns = [
-        replace(column, name=new_names[name], stem=new_names[name], chosen=True)
-        if name in new_names
-        else replace(column, chosen=column.chosen and name not in col)
+        (
+            replace(column, name=new_names[name], stem=new_names[name], chosen=True)
+            if name in new_names
+            else replace(column, chosen=column.chosen and name not in col)
+        )
         for name, column in data._columns.items()
     ]
     named, notes = by_unique_name(columns)

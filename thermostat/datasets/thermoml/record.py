@@ -135,8 +135,10 @@ class Record:
             "compounds": compounds,
             "properties": properties,
             "conditions": conditions,
-            "summary": f"{', '.join(properties)} of {' + '.join(compounds)}; "
-            f"{len(block.points)} rows; {', '.join(conditions)}",
+            "summary": (
+                f"{', '.join(properties)} of {' + '.join(compounds)}; "
+                f"{len(block.points)} rows; {', '.join(conditions)}"
+            ),
         }
 
     def _choose(self, choice: str | int | None) -> list[Block]:

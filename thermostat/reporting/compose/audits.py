@@ -30,9 +30,12 @@ def audit_headline(view: View) -> tuple[str, str]:
         audit = view.entries[0]["audit"]
         return f"{audit['verdict'].capitalize()}. {audit['reason']}", tone
     parts = [f"{counts[verdict]} {verdict}" for verdict in _VERDICTS if counts[verdict]]
-    return f"Of {counted(len(view.entries), 'row')}: {listed(parts)}.".replace(
-        " no claim", " with no claim"
-    ), tone
+    return (
+        f"Of {counted(len(view.entries), 'row')}: {listed(parts)}.".replace(
+            " no claim", " with no claim"
+        ),
+        tone,
+    )
 
 
 def audit_opening(view: View) -> list[Block]:

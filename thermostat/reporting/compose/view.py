@@ -67,9 +67,11 @@ def group_name(entry: Json) -> str:
     if "label" in entry and entry["group"]:
         return str(entry["label"])
     return ", ".join(
-        value
-        if isinstance(value, str)
-        else f"{key} = {'(empty)' if value is None else as_given(value)}"
+        (
+            value
+            if isinstance(value, str)
+            else f"{key} = {'(empty)' if value is None else as_given(value)}"
+        )
         for key, value in entry["group"].items()
     )
 
