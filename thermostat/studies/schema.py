@@ -60,15 +60,18 @@ class ModelChoice(FitKeys):
 
 
 class Column(Keys):
-    """A column of a table: one of the `data`, or a `value` from an earlier analysis."""
+    """A column of a table: one of the `data`, a `value` from an analysis, or a `formula`."""
 
     title: str | None = None
     column: str | None = None
     analysis: str | None = None
     model: str | None = None
+    group: dict[str, str | float] = {}
     value: str | None = None
-    scale: float = 1.0
+    formula: str | None = None
+    scale: float = Field(default=1.0, allow_inf_nan=False)
     digits: int = Field(default=4, ge=1, le=15)
+    decimals: int | None = Field(default=None, ge=0, le=11)
 
     @model_validator(mode="before")
     @classmethod
@@ -77,14 +80,21 @@ class Column(Keys):
 
     @model_validator(mode="after")
     def _one_source(self) -> "Column":
-        if (self.column is None) == (self.value is None) or (self.value and not self.analysis):
-            raise ValueError('give either "column", or "analysis" with "value"')
+        sources = [key for key in ("column", "value", "formula") if getattr(self, key)]
+        if len(sources) != 1 or (self.value and not self.analysis):
+            raise ValueError('give one of "column", "formula", or "analysis" with "value"')
+        idle = {"column": "scale digits decimals", "formula": "scale"}.get(sources[0], "").split()
+        for key in [*idle, "analysis", "model", "group"] if idle else ():
+            if key in self.model_fields_set:
+                raise ValueError(f'"{key}" has no effect beside "{sources[0]}"')
         return self
 
 
 class Plot(Keys):
+    """Columns of a table, by title, with a panel for each value of `by`."""
+
     x: str
-    y: Several[str]
+    y: Several[str] = Field(min_length=1)
     by: str | None = None
     y_title: str = ""
     log: bool = False
@@ -95,6 +105,7 @@ class Analysis(FitKeys):
     name: str = ""
     title: str = ""
     description: str = ""
+    brief: bool = False
 
     data: Any = None
     sheet: str | int | None = None
@@ -120,6 +131,7 @@ class Analysis(FitKeys):
     predicted: Several[str] = Field([], max_length=MAX_MODELS)
 
     params: Any = None
+    params_sheet: str | int | None = None
     params_where: str | None = None
     claims: dict[str, str | float] = {}
     calculated: str | None = None
@@ -135,8 +147,10 @@ class Analysis(FitKeys):
                 raise ValueError(f'the command "{self.command}" needs the key "{key}"')
         if self.command == "table" and self.data is None and not self.columns:
             raise ValueError('the command "table" needs the key "data" or "columns"')
-        if (self.pooled and not self.by) or (self.resampling == "group" and not self.pooled):
-            raise ValueError('"pooled" needs "by", and resampling by group needs both')
+        if self.resampling == "group" and not self.pooled:
+            raise ValueError('resampling by group needs "by" and "pooled"')
+        if self.pooled and not self.by:
+            raise ValueError('"pooled" needs "by", to say what the groups are')
         return self
 
 
@@ -147,6 +161,11 @@ class Study(Keys):
     seed: int = Field(DEFAULT_SEED, ge=0)
     quick: bool = False
     analysis: list[Analysis] = Field(min_length=1, max_length=MAX_ANALYSES)
+
+    @property
+    def names(self) -> list[str]:
+        """The name of each analysis; one that has none goes by its number."""
+        return [analysis.name or str(n) for n, analysis in enumerate(self.analysis, start=1)]
 
 
 _NEEDED: dict[Command, tuple[str, ...]] = {
@@ -163,14 +182,24 @@ _USED = {
         "n_resamples resampling bootstrap_interval"
     ),
     "check": f"{_READING} {_FITTING} predicted pooled",
-    "audit": f"{_READING} {_FITTING} models start fix bounds params params_where claims calculated",
+    "audit": (
+        f"{_READING} {_FITTING} models start fix bounds params params_sheet params_where claims"
+        " calculated holdout"
+    ),
     "table": f"{_READING} columns plot",
 }
 
 
 def keys_of(command: str) -> set[str]:
     """Return the keys that have an effect under a command."""
-    return {"command", "name", "title", "description", *_USED.get(command, _USED["fit"]).split()}
+    return {
+        "command",
+        "name",
+        "title",
+        "description",
+        "brief",
+        *_USED.get(command, _USED["fit"]).split(),
+    }
 
 
 def name_and_unit(head: str) -> tuple[str, str | None]:

@@ -1,158 +1,175 @@
-"""Run a `table` analysis: printed values beside those that earlier analyses found."""
+"""Run a `table` analysis: printed values beside those that other analyses found."""
 
-import re
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
-from thermostat.datasets import Dataset
+import numpy as np
+import pandas as pd
+
+from thermostat import expressions
+from thermostat.datasets import Dataset, read
 from thermostat.errors import InputError, suggest
 from thermostat.quantities import Json
 from thermostat.studies.context import Context, Outcome
 from thermostat.studies.inputs import describe_data, read_data
-from thermostat.studies.schema import Analysis, Column
-
-_PLACEHOLDER = re.compile(r"\{([^{}]+)\}")
-_ABSENT = object()
+from thermostat.studies.lookups import Absent, Row, look_up
+from thermostat.studies.schema import Analysis, Column, Plot, name_and_unit
 
 
 def run_table(analysis: Analysis, context: Context) -> Outcome:
-    section: Json = {}
-    if analysis.data is None:
-        data, rows = None, _rows_of_results(analysis.columns, context)
-    else:
-        data = read_data(analysis, context.folder)
-        section["data"] = describe_data(data)
-        cells = {name: data.labels(name) for name in data.names}
-        rows = [{name: str(column[i]) for name, column in cells.items()} for i in range(len(data))]
-    wanted = analysis.columns or [Column(column=name) for name in rows[0]]
-    columns = [
-        _found_column(column, rows, context) if column.value else _given_column(column, rows, data)
-        for column in wanted
-    ]
-    section["table"] = {"columns": columns}
+    data = _data(analysis, context)
+    rows = _rows_of_results(analysis.columns, context) if data is None else _rows_of_data(data)
+    columns: dict[str, Json] = {}
+    for wanted in analysis.columns or [Column(column=name) for name in rows[0].cells]:
+        if wanted.value:
+            column = _found_column(wanted, rows, context)
+        elif wanted.formula:
+            column = _computed_column(wanted, columns, data, len(rows))
+        else:
+            column = _given_column(wanted, rows, data)
+        if column["title"] in columns:
+            raise InputError(f'columns: two have the title "{column["title"]}". Rename one.')
+        columns[column["title"]] = column
+    table: Json = {"columns": list(columns.values())}
     if analysis.plot is not None:
-        titles, plot = [column["title"] for column in columns], analysis.plot
-        for title in filter(None, [plot.x, *plot.y, plot.by]):
-            if title not in titles:
-                raise InputError(
-                    f'plot: the table has no column "{title}". {suggest(title, titles)}'
-                )
-        section["table"]["plot"] = plot.model_dump()
-    return Outcome(section)
+        _check_plot(analysis.plot, columns)
+        table["plot"] = analysis.plot.model_dump()
+    return Outcome({"table": table} | ({} if data is None else {"data": describe_data(data)}))
 
 
-def _rows_of_results(columns: Sequence[Column], context: Context) -> list[dict[str, str]]:
-    """With no data, there is a row for each group and model of the first analysis named."""
+def _data(analysis: Analysis, context: Context) -> Dataset | None:
+    if isinstance(analysis.data, Mapping | list):
+        analysis = analysis.model_copy(update={"data": _written_out(analysis.data)})
+    return None if analysis.data is None else read_data(analysis, context.folder)
+
+
+def _written_out(given: Mapping | list) -> Dataset:
+    """Read data that stand in the study itself, column by column or row by row."""
+    rows = given
+    if isinstance(given, Mapping):
+        lengths = {len(cells) if isinstance(cells, list) else -1 for cells in given.values()}
+        lined_up = len(lengths) == 1 and -1 not in lengths
+        cells = zip(*given.values(), strict=True) if lined_up else ()
+        rows = [dict(zip(given, row, strict=True)) for row in cells]
+    if not rows or not all(row and isinstance(row, Mapping) for row in rows):
+        raise InputError(
+            "data: give a file's name, columns of equal length as in {T = [300, 310]}, or rows as "
+            "in [{T = 300}, {T = 310}]."
+        )
+    frame = pd.DataFrame(list(rows), dtype=object)
+    return replace(read(frame, wide="no"), source="the study file")
+
+
+def _rows_of_data(data: Dataset) -> list[Row]:
+    cells = {name: data.labels(name) for name in data.names}
+    return [
+        Row({name: str(column[i]) for name, column in cells.items()}, int(number), data.sha256)
+        for i, number in enumerate(data.rows)
+    ]
+
+
+def _rows_of_results(columns: Sequence[Column], context: Context) -> list[Row]:
+    """With no data, there is a row for each group and model of the first analysis named.
+
+    What that column settles for itself, with `model` or `group`, makes no rows.
+    """
     first = next((column for column in columns if column.analysis), None)
-    if first is None:
-        raise InputError('A table with no "data" needs a column with "analysis" and "value".')
+    entries = [] if first is None else context.earlier(str(first.analysis)).entries
+    if first is None or not entries:
+        raise InputError('A table with no "data" needs a column from a fit, check or audit.')
     rows = {}
-    for entry in context.earlier(str(first.analysis)).entries:
-        row = {key: str(value) for key, value in entry["group"].items()}
-        row |= {} if first.model else {"model": entry["model"]}
-        rows[tuple(row.values())] = row
+    for entry in entries:
+        group = {key: value for key, value in entry["group"].items() if key not in first.group}
+        cells = {key: "" if value is None else str(value) for key, value in group.items()}
+        cells |= {} if first.model else {"model": entry["model"]}
+        rows[tuple(cells.values())] = Row(cells)
     return list(rows.values())
 
 
-def _given_column(column: Column, rows: list[dict[str, str]], data: Dataset | None) -> Json:
+def _given_column(column: Column, rows: list[Row], data: Dataset | None) -> Json:
     name = str(column.column) if data is None else data.resolve(str(column.column))
-    if name not in rows[0]:
-        raise InputError(f'columns: there is no column "{name}". {suggest(name, rows[0])}')
-    return {
-        "title": column.title or name,
-        "unit": None if data is None else data.unit(name),
-        "numeric": data is not None and data.is_numeric(name),
-        "values": [row[name] or None for row in rows],
-    }
+    if name not in rows[0].cells:
+        raise InputError(f'columns: there is no column "{name}". {suggest(name, rows[0].cells)}')
+    title, unit = name_and_unit(column.title or name)
+    values = [row.cells[name] or None for row in rows]
+    own = None if data is None else data.unit(name)
+    if unit and own and unit != own:
+        raise InputError(
+            f'columns: "{name}" is in {own}, and a title does not convert it. Leave out [{unit}], '
+            'or use a "formula".'
+        )
+    numeric = _are_numbers(values) if data is None else data.is_numeric(name)
+    return {"title": title, "unit": unit or own, "numeric": numeric, "values": values}
 
 
-def _found_column(column: Column, rows: list[dict[str, str]], context: Context) -> Json:
-    outcome = context.earlier(str(column.analysis))
-    found = [_value(column, row, outcome) for row in rows]
-    if all(value is _ABSENT for value in found):
+def _found_column(column: Column, rows: list[Row], context: Context) -> Json:
+    found = [look_up(column, row, context) for row in rows]
+    # A check that found nothing is a result, not a mistake in the study.
+    if all(isinstance(value, Absent) for value in found) and not _may_be_absent(column, context):
         raise InputError(
             f'columns: "{column.value}" is not in the results of "{column.analysis}" for any row. '
-            "Check the model's label and the keys against the JSON result."
+            f"{found[0].reason}"
         )
-    values = [
-        None if value is _ABSENT or isinstance(value, dict | list) else value for value in found
-    ]
+    values = [None if isinstance(value, Absent) else value for value in found]
     numeric = all(value is None or type(value) in (int, float) for value in values)
-    if numeric and column.scale != 1:
+    if column.scale != 1:
+        if not numeric:
+            raise InputError(f'columns: "{column.value}" is text, so it takes no "scale".')
         values = [None if value is None else value * column.scale for value in values]
-    title = column.title or column.value
-    return {
-        "title": title,
-        "unit": None,
-        "numeric": numeric,
-        "digits": column.digits,
-        "values": values,
-    }
+    return _described(column, str(column.value), values, numeric)
 
 
-def _value(column: Column, row: dict[str, str], outcome: Outcome) -> Any:
-    label = _filled(column.model, row) if column.model else row.get("model")
-    path = _filled(str(column.value), row).split("/")
-    if path[0] == "summary":
-        summaries = [s for s in outcome.section.get("summaries", []) if label in s["models"]]
-        holdout = path[1] if len(path) > 2 else None
-        chosen = [s["models"][label] for s in summaries if s["holdout"] == holdout]
-        return _follow(chosen[0], path[-1:]) if chosen else _ABSENT
-    if path[0] == "overall":
-        models = [m for m in outcome.section.get("models", []) if label in (None, m["name"])]
-        return _follow(models[0], path) if len(models) == 1 else _ABSENT
-    entries = [
-        e for e in outcome.entries if label in (None, e["model"]) and _in_group(row, e["group"])
-    ]
-    if len(entries) > 1:
-        raise InputError(
-            f'columns: {len(entries)} results of "{column.analysis}" match the row {row}. Give the '
-            'column a "model", and the table the columns that the analysis is grouped by.'
-        )
-    if not entries:
-        return _ABSENT
-    parts = [p for p in entries[0].get("subgroups", []) if p["group"].keys() <= row.keys()]
-    own = [part for part in parts if _in_group(row, part["group"])]
-    if parts and path[0] in parts[0]:
-        return _follow(own[0], path) if own else _ABSENT
-    return _follow(entries[0], path)
+def _may_be_absent(column: Column, context: Context) -> bool:
+    """Tell whether the value is a finding, or one of the intervals that a quick run skips."""
+    steps = str(column.value).split("/")
+    sampled = not {"profile", "bootstrap", "mcmc"}.isdisjoint(steps)
+    return (steps[0] == "findings" and len(steps) == 3) or (sampled and context.quick)
 
 
-def _filled(template: str, row: dict[str, str]) -> str:
-    def cell(found: re.Match[str]) -> str:
-        if found[1] not in row:
-            raise InputError(f'columns: "{found[0]}" is not a column. {suggest(found[1], row)}')
-        return row[found[1]]
-
-    return _PLACEHOLDER.sub(cell, template)
-
-
-def _in_group(row: dict[str, str], group: Json) -> bool:
-    return all(_same(row[key], value) for key, value in group.items() if key in row)
-
-
-def _same(cell: str, value: Any) -> bool:
-    try:
-        return float(cell) == float(value)
-    except (TypeError, ValueError):
-        return cell.strip().casefold() == str(value).strip().casefold()
-
-
-def _follow(node: Any, path: Sequence[str]) -> Any:
-    """Step into a result by key; into a list by an item's name, or by position from 0."""
-    for step in path:
-        if isinstance(node, dict):
-            node = node.get(step, _ABSENT)
-        elif isinstance(node, list):
-            named = [item for item in node if isinstance(item, dict) and _is_named(item, step)]
-            by_position = node[int(step) : int(step) + 1] if step.isdecimal() else []
-            node = next(iter(named or by_position), _ABSENT)
+def _computed_column(
+    column: Column, earlier: dict[str, Json], data: Dataset | None, length: int
+) -> Json:
+    """A name is the title of a column to the left, or else a column of the data."""
+    tree, known = expressions.parse(str(column.formula)), {}
+    for name in expressions.names(tree):
+        if name in earlier:
+            known[name] = _numbers(earlier[name], "columns")
+        elif data is not None and name in data:
+            known[name] = data.numbers(name)
         else:
-            return _ABSENT
-    return node
+            raise InputError(
+                f'columns: "{name}" in "{column.formula}" is no column to its left. '
+                f"{suggest(name, earlier)}"
+            )
+    found = np.broadcast_to(expressions.evaluate(tree, known), length)
+    values = [float(value) if np.isfinite(value) else None for value in found]
+    return _described(column, str(column.formula), values, True)
 
 
-def _is_named(item: Json, name: str) -> bool:
-    return any(
-        _same(name, item[key]) for key in ("name", "test", "left_out", "title") if key in item
-    )
+def _described(column: Column, otherwise: str, values: list, numeric: bool) -> Json:
+    title, unit = name_and_unit(column.title) if column.title else (otherwise, None)
+    style = {"digits": column.digits} if column.decimals is None else {"decimals": column.decimals}
+    return {"title": title, "unit": unit, "numeric": numeric, **style, "values": values}
+
+
+def _check_plot(plot: Plot, columns: dict[str, Json]) -> None:
+    for title in filter(None, [plot.x, *plot.y, plot.by]):
+        if title not in columns:
+            raise InputError(f'plot: the table has no column "{title}". {suggest(title, columns)}')
+    for title in plot.y:
+        if (_numbers(columns[title], "plot") <= 0).any() and plot.log:
+            raise InputError(f'plot: "{title}" has values that are not positive. Leave out "log".')
+
+
+def _numbers(column: Json, key: str) -> np.ndarray:
+    if not _are_numbers(column["values"]):
+        raise InputError(f'{key}: "{column["title"]}" holds text. Choose a column of numbers.')
+    return np.array(column["values"], dtype=float)
+
+
+def _are_numbers(values: list) -> bool:
+    try:
+        np.array(values, dtype=float)
+    except ValueError:
+        return False
+    return True

@@ -1,0 +1,146 @@
+"""Find, in the outcome of an analysis, the value that belongs in one cell of a table."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from thermostat.errors import InputError, suggest
+from thermostat.quantities import Json
+from thermostat.studies.context import Context, Outcome
+from thermostat.studies.schema import Column
+
+_PLACEHOLDER = re.compile(r"\{([^{}]+)\}")
+_NAMING_KEYS = ("name", "test", "left_out", "title", "kind", "statistic")
+
+
+@dataclass(frozen=True)
+class Row:
+    """A table's row: its `cells` as text, and its `number` in the file with this checksum."""
+
+    cells: dict[str, str]
+    number: int | None = None
+    sha256: str = ""
+
+
+@dataclass(frozen=True)
+class Absent:
+    """No value. The `reason` is shown only if no row has one."""
+
+    reason: str
+
+
+def look_up(column: Column, row: Row, context: Context) -> Any:
+    """Return a number, a text, None or `Absent`."""
+    name = _filled(str(column.analysis), row.cells)
+    outcome = context.earlier(name)
+    label = _filled(column.model, row.cells) if column.model else row.cells.get("model")
+    path = [_filled(step, row.cells) for step in str(column.value).split("/")]
+    models = [model["name"] for model in outcome.section.get("models", [])]
+    if label is not None and label not in models:
+        return Absent(f'It has no model "{label}". {suggest(label, models)}')
+    if label is None and len(models) != 1:
+        raise InputError(
+            f'columns: "{name}" has {len(models)} models. Give the column "{column.value}" a '
+            f'"model". {suggest("", models)}'
+        )
+    label = label or models[0]
+    if path[0] == "summary":
+        return _from_summary(outcome, label, path)
+    if path[0] in ("overall", "pooled"):
+        model = outcome.section["models"][models.index(label)]
+        return _follow(model, path[path[0] == "pooled" :], row)
+    if "points" in path[:-1] and row.sha256 != outcome.section["data"]["sha256"]:
+        raise InputError(
+            f'columns: "{column.value}" is matched row by row, so the table needs the same "data" '
+            f'as "{name}".'
+        )
+    holder = _holder(outcome, label, column, row, path[0])
+    return holder if isinstance(holder, Absent) else _follow(holder, path, row)
+
+
+def _from_summary(outcome: Outcome, label: str, path: list[str]) -> Any:
+    holdout = path[1] if len(path) > 2 else None
+    for summary in outcome.section.get("summaries", []):
+        if summary["holdout"] == holdout and label in summary["models"]:
+            return _follow(summary["models"][label], path[-1:], Row({}))
+    return Absent("It has no such summary over groups.")
+
+
+def _holder(outcome: Outcome, label: str, column: Column, row: Row, key: str) -> Json | Absent:
+    """Return the row's result, or the part of a pooled result that is about the row's group."""
+    entries = [entry for entry in outcome.entries if entry["model"] == label]
+    groups = [part["group"] for e in entries for part in [e, *e.get("subgroups", [])]]
+    keys = list(dict.fromkeys(name for group in groups for name in group))
+    for name in column.group:
+        if name not in keys:
+            raise InputError(
+                f'columns: "{column.analysis}" is not grouped by "{name}". {suggest(name, keys)}'
+            )
+    cells = row.cells | {name: str(value) for name, value in column.group.items()}
+    entries = [entry for entry in entries if _in_group(cells, entry["group"])]
+    if len(entries) > 1:
+        lacking = [name for name in keys if name not in cells] or keys
+        raise InputError(
+            f'columns: {len(entries)} results of "{column.analysis}" match one row. Tell them '
+            f"apart by {', '.join(lacking)}, in the table's data or in the column's \"group\"."
+        )
+    if not entries:
+        return Absent(f"Its groups, by {', '.join(keys)}, match no row.")
+    parts = [p for p in entries[0].get("subgroups", []) if p["group"].keys() <= cells.keys()]
+    if not parts or key not in parts[0]:
+        return entries[0]
+    own = (part for part in parts if _in_group(cells, part["group"]))
+    return next(own, Absent(f"Its groups, by {', '.join(keys)}, match no row."))
+
+
+def _filled(template: str, cells: dict[str, str]) -> str:
+    def cell(found: re.Match[str]) -> str:
+        if found[1] not in cells:
+            raise InputError(f'columns: "{found[0]}" is not a column. {suggest(found[1], cells)}')
+        return cells[found[1]]
+
+    return _PLACEHOLDER.sub(cell, template)
+
+
+def _in_group(cells: dict[str, str], group: Json) -> bool:
+    return all(_same(cells[key], value) for key, value in group.items() if key in cells)
+
+
+def _same(cell: str, value: Any) -> bool:
+    try:
+        return float(cell) == float(value)
+    except (TypeError, ValueError):
+        return cell.strip().casefold() == str("" if value is None else value).strip().casefold()
+
+
+def _follow(node: Any, path: Sequence[str], row: Row) -> Any:
+    """Step into a result by key; into a list by an item's name, or by position from 0."""
+    numbers = None
+    for step in path:
+        if isinstance(node, dict):
+            numbers = node.get("row", numbers)
+        steps = _steps(node)
+        found = [step] if step in steps else [key for key in steps if _same(step, key)]
+        if isinstance(node, list) and not found and step.isdecimal() and int(step) < len(node):
+            node, numbers = node[int(step)], None
+        elif found and (step in steps or isinstance(node, list)):
+            node = steps[found[0]]
+        else:
+            return Absent(f'There is no "{step}". {suggest(step, steps)}')
+    if isinstance(node, list) and isinstance(numbers, list):
+        return node[numbers.index(row.number)] if row.number in numbers else None
+    if isinstance(node, dict | list):
+        return Absent(f'"{path[-1]}" holds several values. {suggest("", _steps(node) or ["0"])}')
+    return node
+
+
+def _steps(node: Any) -> Json:
+    if not isinstance(node, list):
+        return node if isinstance(node, dict) else {}
+    steps: Json = {}
+    for item in node if node and isinstance(node[0], dict) else ():
+        for key in _NAMING_KEYS:
+            if isinstance(item.get(key), str):
+                steps.setdefault(item[key], item)
+    return steps
