@@ -65,6 +65,8 @@ def audit(
     """
     stated = {} if uncertainties is None else uncertainties
     row = read_row(params, {} if claims is None else claims, stated, valid_range or {})
+    if any(claim.held_out for claim in row.claims):
+        raise InputError("A claim about held-out rows needs `audit_table` with `holdout`.")
     worked = [str(v) for k, v in (claims or {}).items() if _is_calculated(k)]
     if worked and calculated is not None:
         raise InputError("The calculated values are given twice. Give them once.")

@@ -1,6 +1,5 @@
 """What only the whole table shows: its definitions, repeated rows and rows out of place."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
@@ -9,13 +8,16 @@ import numpy as np
 from thermostat.auditing.case import Case
 from thermostat.auditing.keys import Key
 from thermostat.auditing.printed import Printed
-from thermostat.auditing.reproduction import meanings
+from thermostat.auditing.reproduction import Check, Recomputation, meanings
+from thermostat.auditing.row import Claim
 from thermostat.auditing.statistics import Definition
 from thermostat.auditing.subject import Subject
 from thermostat.fitting import chunks
 
 _VOTERS = 24
 _LEAST_VOTES = 3
+# An odder definition wins only if the claims lie this many times nearer to it, for each oddity.
+_NEARER = 3.0
 # Two rows agree by chance unless they have this many digits between their parameters.
 _TELLING_DIGITS = 6
 _MOST_NAMED = 3
@@ -26,57 +28,81 @@ _LEAST_TRIALS_EACH = 50
 
 @np.errstate(all="ignore")
 def compare_rows(
-    cases: list[Case], subjects: Sequence[Subject | None], keys: list[Key]
+    cases: list[Case], subjects: Sequence[Subject | None], keys: list[Key], for_all: bool
 ) -> list[Case]:
-    """Add to each case what the other rows say about it."""
+    """Add to each case what the other rows say about it. `for_all`: one row serves every group."""
     live = {index: subject for index, subject in enumerate(subjects) if subject is not None}
     agreed = _agreed_definitions(list(live.values()))
-    twins, neighbours = dict(_twins(live, keys)), dict(_neighbours(cases, live, keys))
+    shared = set(live) if for_all and len(live) > 1 else _sharing(live, keys)
+    own = {index: subject for index, subject in live.items() if index not in shared}
+    twins, neighbours = dict(_twins(own, keys)), dict(_neighbours(cases, own, keys))
     cases = list(cases)
     for index, subject in live.items():
         row = replace(
             subject.row,
             claims=tuple(
-                replace(claim, definition=agreed.get((claim.statistic, claim.percent)))
-                for claim in subject.row.claims
+                replace(claim, definition=agreed.get(_kind(claim))) for claim in subject.row.claims
             ),
             twins=tuple(cases[other].label for other in twins.get(index, ())),
             neighbours=neighbours.get(index, {}),
+            shared=index in shared,
         )
         cases[index] = replace(cases[index], printed=row)
     return cases
 
 
-def _agreed_definitions(subjects: list[Subject]) -> dict[tuple[str, bool], Definition]:
+def _kind(claim: Claim) -> tuple[str, bool, bool]:
+    return claim.statistic, claim.percent, claim.dimensional
+
+
+def _agreed_definitions(subjects: list[Subject]) -> dict[tuple, Definition]:
     """Find for each claim the definition under which most rows give it, if most do."""
-    votes: dict[tuple[str, bool], Counter[Definition]] = {}
-    voters: Counter[tuple[str, bool]] = Counter()
-    for subject in subjects[:: max(len(subjects) // _VOTERS, 1)] if len(subjects) > 1 else []:
-        predicted = subject.reading.binding.measured(subject.reading.best(subject.problem))
+    ballots: dict[tuple, list[dict[Definition, Check]]] = {}
+    voters = subjects[:: max(len(subjects) // _VOTERS, 1)] if len(subjects) >= _LEAST_VOTES else []
+    for subject in voters:
+        recomputation = Recomputation(subject, subject.reading)
         for claim in subject.row.claims:
-            if claim.statistic in ("points", "calculated"):
-                continue
-            kind = (claim.statistic, claim.percent)
-            voters[kind] += 1
-            for definition in meanings(subject, claim):
-                gap = abs(definition.value(subject.sample, predicted) - claim.number.value)
-                allowed = claim.number.half + 0.01 * definition.size(subject.sample, predicted)
-                votes.setdefault(kind, Counter())[definition] += int(gap <= allowed)
+            if claim.statistic not in ("points", "calculated"):
+                checks = {d: recomputation.under(claim, d) for d in meanings(subject, claim)}
+                ballots.setdefault(_kind(claim), []).append(checks)
+    elected = {kind: _elected(rows) for kind, rows in ballots.items()}
+    return {kind: definition for kind, definition in elected.items() if definition is not None}
+
+
+def _elected(rows: list[dict[Definition, Check]]) -> Definition | None:
+    """Rounding can let several definitions through, so nearness decides among the leaders."""
+    met: dict[Definition, list[float]] = {}
+    for checks in rows:
+        for definition, check in checks.items():
+            if check.reproduced:
+                met.setdefault(definition, []).append(check.miss)
+    most = max(map(len, met.values()), default=0)
+    if most < max(_LEAST_VOTES, 0.7 * len(rows)):
+        return None
     # Among equals the first, which is the most usual, wins.
-    leaders = {kind: counts.most_common(1)[0] for kind, counts in votes.items()}
-    return {
-        kind: definition
-        for kind, (definition, count) in leaders.items()
-        if count >= max(_LEAST_VOTES, 0.7 * voters[kind])
-    }
+    leaders = [definition for definition in rows[0] if len(met.get(definition, ())) == most]
+    leaders = leaders or [definition for definition in met if len(met[definition]) == most]
+    return min(
+        leaders,
+        key=lambda d: np.median(met[d]) * _NEARER ** (d.departures + (d != leaders[0])),
+    )
+
+
+def _sharing(live: Mapping[int, Subject], keys: list[Key]) -> set[int]:
+    """A model that takes the compounds as inputs is meant to serve many with the same values."""
+    users: dict[tuple[str, float], dict[Key, list[int]]] = {}
+    for index, subject in live.items():
+        if any(variable.text for variable in subject.problem.model.inputs):
+            for name in subject.problem.names:
+                value = subject.row.params[name].value
+                users.setdefault((name, value), {}).setdefault(keys[index], []).append(index)
+    several = [systems for systems in users.values() if len(systems) > 1]
+    return {index for systems in several for rows in systems.values() for index in rows}
 
 
 def _twins(live: Mapping[int, Subject], keys: list[Key]) -> Iterator[tuple[int, list[int]]]:
     alike: dict[tuple, dict[Key, list[int]]] = {}
     for index, subject in live.items():
-        # A model that takes the compounds as inputs is meant to serve them all with one set.
-        if any(variable.text for variable in subject.problem.model.inputs):
-            continue
         fitted = {name: subject.row.params[name] for name in subject.problem.names}
         if sum(number.digits for number in fitted.values()) >= _TELLING_DIGITS:
             values = tuple((name, number.value) for name, number in fitted.items())

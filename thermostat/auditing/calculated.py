@@ -78,9 +78,7 @@ class Calculated:
         value, margin = float(predicted[worst]), float(reach[worst])
         window = 2 * float(np.max(reach + allowed + self.slack)) / size
         detail = self._detail(worst, int(missed.sum()), value)
-        return Check(
-            claim, value, value - margin, value + margin, basis, None, True, window, detail
-        )
+        return Check(claim, value, value - margin, value + margin, basis, None, "", window, detail)
 
     def _detail(self, worst: int, missed: int, value: float) -> str:
         text, count = self.cells[worst], len(self.rows)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from thermostat.auditing.examination import examine
+from thermostat.auditing.holdouts import Holdout
 from thermostat.auditing.result import Audit, Verdict
 from thermostat.auditing.row import Row
 from thermostat.auditing.subject import prepare
@@ -23,6 +24,7 @@ class Case:
 
     A case that cannot be audited has no `printed` row, and its first remark says why. `settings`
     are the model options that the row sets, and `unused` the table's columns that were not used.
+    `data` are the rows that were fitted, and `holdout` those that were only predicted.
     """
 
     group: Json
@@ -35,6 +37,7 @@ class Case:
     remarks: tuple[Finding, ...] = ()
     settings: Json = field(default_factory=dict)
     unused: tuple[str, ...] = ()
+    holdout: Holdout | None = None
 
     @cached_property
     def fingerprint(self) -> str:
@@ -44,7 +47,9 @@ class Case:
         parts += [model.name, model.equation, model.constants, self.settings, self.unused]
         parts += [replace(self.options, fix_from=None), self.options.given]
         parts += [] if earlier is None else [earlier.response.to_numpy().tolist()]
-        if (data := self.data) is not None:
+        held = self.holdout
+        parts += [] if held is None else [held.name, held.claims]
+        for data in filter(None, [self.data, held.data if held else None]):
             parts += [data.source, data.rows.tolist()]
             for name in data.names:
                 stated = data.uncertainty(name)
@@ -56,9 +61,9 @@ class Case:
 def run_case(case: Case, rng: Seed = None) -> Audit:
     """Audit one case. What is wrong with its input becomes a finding, never an error."""
     remarks, result = case.remarks, None
-    if case.printed is not None and case.data is not None:
+    if case.printed is not None:
         try:
-            result = examine(prepare(case.model, case.data, case.printed, case.options), rng)
+            result = _examined(case, case.printed, rng)
         except ThermostatError as error:
             remarks = (not_audited(error), *remarks)
     if result is None:
@@ -67,6 +72,22 @@ def run_case(case: Case, rng: Seed = None) -> Audit:
     details = {"row": case.row, "options": case.settings, "unused_columns": list(case.unused)}
     findings = ranked([*result.findings, *remarks])
     return replace(result, findings=findings, _details={**result._details, **details})
+
+
+def _examined(case: Case, row: Row, rng: Seed) -> Audit:
+    held = case.holdout
+    predicted = None if held is None else held.subject(case.model, row, case.options)
+    if case.data is None:
+        assert predicted is not None
+        result = examine(predicted, rng)
+    else:
+        result = examine(prepare(case.model, case.data, row, case.options), rng, predicted)
+    if held is None or predicted is None:
+        return result
+    n_train = 0 if case.data is None else len(case.data)
+    return replace(
+        result, _beside={**result._beside, "holdouts": [held.summary(predicted, n_train)]}
+    )
 
 
 def not_audited(error: Exception) -> Finding:

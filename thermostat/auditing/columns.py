@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from thermostat.auditing.printed import Printed, parse, parse_with_uncertainty
-from thermostat.auditing.row import Claim, Range, Row, read_claim
+from thermostat.auditing.printed import Number, Printed, parse, parse_with_uncertainty
+from thermostat.auditing.row import HOLDOUT, Claim, Range, Row, read_claim
 from thermostat.auditing.spellings import range_end, squeezed, statistic_named, uncertain_parameter
 from thermostat.datasets import Dataset, convert
 from thermostat.errors import InputError
@@ -30,7 +30,8 @@ class Cells:
         self.used: set[str] = set()
 
     def place(self, position: int, column: str) -> str:
-        return f'{self.table.place(position)}, column "{column}"'
+        row = self.table.place(position) if len(self.table) > 1 else self.table.source
+        return f'{row}, column "{column}"'
 
 
 def option_columns(source: ModelSource, model: Model, names: Sequence[str]) -> dict[str, str]:
@@ -95,10 +96,45 @@ class Roles:
         return {*own, *self.uncertainties.values(), *self.claims, *self.ranges}
 
 
-def assign(
-    table: Dataset, spare: Sequence[str], problem: Problem, named: Mapping[str, str]
-) -> Roles:
-    """Give each of the `spare` columns its role. `named` maps columns to the user's claim names."""
+@dataclass(frozen=True)
+class ClaimColumns:
+    """The claim in each column that the user `named` or whose head is `spelt` like one.
+
+    `common` are the claims made for every row.
+    """
+
+    named: dict[str, str]
+    spelt: dict[str, str]
+    common: list[Claim]
+
+
+def claim_columns(table: Dataset, given: Mapping[str, Number], held_out: bool) -> ClaimColumns:
+    """What is `given` for a statistic replaces any column that is merely spelt like it."""
+    named, common, settled = {}, [], set()
+    spelt: dict[str, str] = {}
+    for name, value in given.items():
+        claim = read_claim(name, 1)
+        if claim.held_out and not held_out:
+            raise InputError(f"The claim {name} is about rows that were not fitted. Add --holdout.")
+        settled.add(claim.name)
+        word = str(value).strip()
+        if word.lower() in ("", "none") and word not in table:
+            continue
+        if isinstance(value, str) and (value in table or word[:1].isalpha()):
+            named[table.resolve(word)] = name
+        else:
+            common.append(read_claim(name, value))
+    for column in table.names:
+        for head in (table.header(column), column):
+            known = statistic_named(head.removeprefix(HOLDOUT) if held_out else head)
+            if known and read_claim(head, 1).name not in settled:
+                spelt.setdefault(column, head)
+    return ClaimColumns(named, spelt, common)
+
+
+def assign(table: Dataset, spare: Sequence[str], problem: Problem, claims: ClaimColumns) -> Roles:
+    """Give each of the `spare` columns its role."""
+    named = claims.named
     roles, data = Roles(), problem.data
     exact = set(problem.all_names)
     for parameter in problem.parameters:
@@ -113,7 +149,7 @@ def assign(
         spellings = (table.header(column), column)
         owner = next(filter(None, (uncertain_parameter(s, roles.params) for s in spellings)), None)
         mark = "%" if table.unit(column) == "%" else ""
-        claim = next((s for s in (named.get(column), *spellings) if s and statistic_named(s)), None)
+        claim = named.get(column) or claims.spelt.get(column)
         if owner and column not in named:
             roles.uncertainties[owner] = column
         elif claim:
@@ -149,7 +185,8 @@ def read_table_row(
             continue
         try:
             if column in roles.claims:
-                claims.append(_claim(text, *roles.claims[column]))
+                unit = cells.table.unit(column)
+                claims.append(_claim(text, *roles.claims[column], unit not in (None, "", "%")))
             elif column in roles.ranges:
                 variable, end = roles.ranges[column]
                 value = _in_unit(parse(text, "The range").value, cells, column, problem, variable)
@@ -164,10 +201,10 @@ def read_table_row(
     return Row(params, tuple(claims), stated, valid), remarks
 
 
-def _claim(text: str, name: str, factor: float) -> Claim:
+def _claim(text: str, name: str, factor: float, dimensional: bool) -> Claim:
     claim = read_claim(name, text)
     scale = factor**2 if claim.statistic == "sse" else factor
-    return replace(claim, number=replace(claim.number, factor=scale))
+    return replace(claim, number=replace(claim.number, factor=scale), dimensional=dimensional)
 
 
 def _in_unit(value: float, cells: Cells, column: str, problem: Problem, variable: str) -> float:

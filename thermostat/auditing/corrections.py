@@ -7,7 +7,6 @@ import numpy as np
 
 from thermostat.auditing.evidence import Support
 from thermostat.auditing.printed import Printed, to_digits
-from thermostat.auditing.statistics import LABELS
 from thermostat.auditing.subject import Subject
 from thermostat.auditing.words import listed, sentence
 from thermostat.findings import Finding
@@ -61,7 +60,7 @@ def suggestions(
 def suggestion_findings(subject: Subject, made: Sequence[Suggestion]) -> Iterator[Finding]:
     first, hypothesis = made[0], made[0].support.hypothesis
     before, after = (subject.error_text(e) for e in (first.error_before, first.error_after))
-    claims = [LABELS[check.claim.statistic] for check in first.support.checks if check.reproduced]
+    claims = [check.claim.label for check in first.support.checks if check.reproduced]
     message = (
         f"{sentence(first.clause)} So read, the {subject.error_name} goes from {before} to {after}"
     )

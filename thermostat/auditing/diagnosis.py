@@ -61,6 +61,12 @@ def explain(claims: Claims, suspects: list[Suspect], needed: dict[str, int]) -> 
     return _without_fault(claims, checks, excess)
 
 
+def with_prediction(explanation: Explanation, predicted: Subject) -> Explanation:
+    """Add the claims about held-out rows. They test the row, but have no say in its diagnosis."""
+    checks = Claims(predicted).check(predicted.reading)
+    return replace(explanation, checks=[*explanation.checks, *checks])
+
+
 def _by_data(mended: Claims, checks: list[Check], suspects: list[Suspect]) -> Explanation | None:
     """See whether the row is right, and it is the printed data that are wrong."""
     subject = mended.subject
@@ -121,10 +127,10 @@ def _far_off(subject: Subject, excess: float) -> bool:
     reading, observed = subject.reading, subject.problem.observed
     if subject.refit is None or excess < _FAR_OFF:
         return False
+    # Parameters for many systems may suit one poorly, but hardly worse than a constant does.
+    allowed = np.std(observed) * (1.0 if subject.row.shared else _NOTICEABLE)
     with np.errstate(all="ignore"):
-        return not np.std(observed) * _NOTICEABLE > np.sqrt(
-            np.mean((reading.predicted - observed) ** 2)
-        )
+        return not allowed > np.sqrt(np.mean((reading.predicted - observed) ** 2))
 
 
 def _unexplained(subject: Subject, failed: list[Check], excess: float) -> Iterator[Finding]:

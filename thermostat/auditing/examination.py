@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from thermostat.auditing.claims import Claims
-from thermostat.auditing.diagnosis import Explanation, explain
+from thermostat.auditing.diagnosis import Explanation, explain, with_prediction
 from thermostat.auditing.digits import (
     digit_findings,
     digits_fixed,
@@ -29,13 +29,16 @@ _MOST_IN_REASON = 3
 
 
 @np.errstate(all="ignore")
-def examine(subject: Subject, rng: Seed) -> Audit:
+def examine(subject: Subject, rng: Seed, predicted: Subject | None = None) -> Audit:
+    """`predicted` is the same row tied to data that were held out of its fit."""
     claims, refit = Claims(subject), subject.refit
     printed = _holding(subject, {})
     needed = {} if refit is None else digits_needed(refit)
     judged = refit or printed
     suspects = suspect_points(subject, judged) if judged and subject.measured else []
     explanation = explain(claims, suspects, needed)
+    if predicted is not None:
+        explanation = with_prediction(explanation, predicted)
     checks, made = explanation.checks, explanation.suggestions
     corrected = made[0].parameters if len(made) == 1 else {}
     findings = [*explanation.findings[: bool(made)], *claim_findings([*checks, *claims.counts])]

@@ -43,6 +43,15 @@ def match_rows(
     return Matching(columns, groups, _joined(printed, len(table)))
 
 
+def repeated_for_groups(table: Dataset, data: Dataset, by: Sequence[str]) -> Dataset:
+    """Give each group of the data its own copy of a table's one row."""
+    groups = [names for names, _ in data.groups([data.resolve(name) for name in by])]
+    table = table.take([0] * len(groups))
+    for name in groups[0]:
+        table = table.with_column(name, [group[name] for group in groups], data.unit(name))
+    return table
+
+
 def _shared(data: Dataset, table: Dataset, taken: Collection[str]) -> dict[str, str]:
     """Pick the shared columns that tell more rows apart, names before numbers."""
     pairs = [(data.find(column), column) for column in table.names if column not in taken]

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from thermostat.auditing.reproduction import Check
-from thermostat.auditing.statistics import LABELS, Definition
+from thermostat.auditing.statistics import Definition
 from thermostat.auditing.subject import Optimum, Subject, shown
 from thermostat.auditing.words import figure, refit_values
 from thermostat.findings import Finding, Severity
@@ -31,6 +31,12 @@ def optimum_finding(subject: Subject) -> Finding | None:
     values = refit_values(subject)
     printed = float(reading.cost(own.problem, reading.values))
     sums = f"{shown(own.cost, 4)} against {shown(printed, 4)}"
+    if subject.row.shared:
+        message = (
+            "The parameters serve several systems. Fitted to this one alone, they would give a sum "
+            f"of squares of {sums}."
+        )
+        return Finding("shared-parameters", "note", message)
     ratios = [best.ratio(reading.least_cost(best.problem)) for best in subject.optima]
     # One objective's optimum can lie beside a shallower minimum of another, so ours comes first.
     for best in [own] if min(ratios) <= AS_GOOD else subject.optima:
@@ -96,7 +102,7 @@ def unreachable_findings(subject: Subject, failed: Sequence[Check]) -> Iterator[
         margin = number.half + (AS_GOOD - 1) / 2 * definition.size(subject.sample, predicted[index])
         if sign * (values[index] - number.value) > margin:
             message = (
-                f"The claimed {LABELS[definition.statistic]}, {number.text}, is better than any "
+                f"The claimed {check.claim.label}, {number.text}, is better than any "
                 "parameters were found to reach on these data: the best is "
                 f"{figure(check, values[index])}."
             )

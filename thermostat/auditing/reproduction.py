@@ -32,8 +32,9 @@ class Check:
     """A claim against a reading.
 
     `low` and `high` are what rounding allows, and `window` is the width of a match as a share of
-    the statistic, as `gap` is the claim's distance from that range. `usual` says that the
-    definition is the first that one would assume. `miss` is the gap if the printed data are exact.
+    the statistic, as `gap` is the claim's distance from that range. `departure` says how the
+    definition differs from the first that one would assume. `miss` is the gap if the printed data
+    are exact.
     """
 
     claim: Claim
@@ -42,11 +43,15 @@ class Check:
     high: float
     basis: Basis
     definition: Definition | None = None
-    usual: bool = True
+    departure: str = ""
     window: float = 0.0
     detail: str = ""
     gap: float = np.inf
     miss: float = 0.0
+
+    @property
+    def usual(self) -> bool:
+        return not self.departure
 
     @property
     def near_miss(self) -> bool:
@@ -59,7 +64,7 @@ class Check:
     def to_dict(self) -> Json:
         factor = self.claim.number.factor
         return {
-            "name": self.claim.statistic,
+            "name": self.claim.name,
             "printed": self.claim.number.text,
             "recomputed": self.recomputed / factor,
             "low": self.low / factor,
@@ -71,7 +76,9 @@ class Check:
 
 
 def meanings(subject: Subject, claim: Claim) -> tuple[Definition, ...]:
-    return definitions(claim.statistic, claim.percent, subject.sample.fitted, subject.ends > 0)
+    known = definitions(claim.statistic, claim.percent, subject.sample.fitted, subject.ends > 0)
+    plain = tuple(d for d in known if d.residual == "absolute" and not d.percent)
+    return plain if claim.dimensional and plain else known
 
 
 def check_points(subject: Subject, claim: Claim) -> Check:
@@ -93,7 +100,11 @@ class Recomputation:
         known = meanings(self.subject, claim)
         tried: list[Check] = []
         for check in self._checks(claim, known):
-            check = replace(check, usual=check.definition == known[0])
+            assert check.definition is not None
+            odd = [words for words in check.definition.words if words not in known[0].words]
+            if not odd and check.definition != known[0]:
+                odd = check.definition.words
+            check = replace(check, departure=", ".join(odd))
             if check.reproduced and self._credible(check):
                 # A mere near miss gives way to an exact match that is at most one step odder.
                 if check.basis != "close":
@@ -115,7 +126,8 @@ class Recomputation:
         blur = self._blur(definition, size)
         low, high = float(values.min() - blur), float(values.max() + blur)
         low = low if definition.statistic in _EITHER_SIGN else max(low, 0.0)
-        half = number.half * (1 + 1e-9) or 1e-9 * np.abs(sample.observed).max()
+        # A spreadsheet turns a claim of 0.00 into 0, so here a bare 0 is rounded like any number.
+        half = (number.half or 0.5 * abs(number.factor)) * (1 + 1e-9)
         outside = max(low - number.value, number.value - high) - half
         nearest = np.nanmin(np.abs(np.append(best, centre) - number.value)) - half - blur
         basis: Basis = "rounding" if outside <= 0 else "close"
@@ -163,12 +175,14 @@ class Recomputation:
     def _failure(self, tried: list[Check]) -> Check:
         """Report the usual definition under which a good fit would come nearest to the claim."""
         subject, claimed = self.subject, abs(tried[0].claim.number.value)
-        good = self.reading.predicted if subject.refit is None else subject.refit.predicted.values
+        if subject.refit is None:
+            return replace(tried[0], detail="")
+        good = subject.refit.predicted.to_numpy()
 
         @np.errstate(all="ignore")
         def remoteness(check: Check) -> float:
             assert check.definition is not None
-            value = np.abs(check.definition.value(subject.sample, np.asarray(good)))
+            value = np.abs(check.definition.value(subject.sample, good))
             return float(np.nan_to_num(abs(np.log(value / claimed)), nan=np.inf)) - check.usual
 
         ordinary = [c for c in tried if c.definition and not c.definition.departures] or tried

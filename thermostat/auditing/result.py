@@ -28,12 +28,12 @@ class Audit:
     printed: Fit | None = None
     refit: Fit | None = None
     _details: Json = field(default_factory=dict)
-    _randomness: Json = field(default_factory=dict)
+    _beside: Json = field(default_factory=dict)
 
     def to_dict(self) -> Json:
         empty: Json = {"claims": [], "parameters": {}, "suggestions": []}
         own = {"verdict": self.verdict, "reason": self.reason, **empty, **self._details}
-        return deepcopy({"audit": own, **self._randomness})
+        return deepcopy({"audit": own, **self._beside})
 
     def __repr__(self) -> str:
         lines = [f"{finding.severity}: {finding.message}" for finding in self.findings]

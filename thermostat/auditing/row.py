@@ -10,15 +10,30 @@ from thermostat.errors import InputError, suggest
 
 Range = tuple[float | None, float | None]
 
+HOLDOUT = "holdout_"
+
 
 @dataclass(frozen=True)
 class Claim:
-    """A claimed statistic. `definition` is the one that the table's rows agree on, if any."""
+    """A claimed statistic. `definition` is the one that the table's rows agree on, if any.
+
+    A `dimensional` one is given with a unit. A `held_out` one is about rows that were not fitted.
+    """
 
     statistic: str
     number: Printed
     percent: bool = False
     definition: Definition | None = None
+    dimensional: bool = False
+    held_out: bool = False
+
+    @property
+    def name(self) -> str:
+        return HOLDOUT * self.held_out + self.statistic
+
+    @property
+    def label(self) -> str:
+        return LABELS[self.statistic] + " of the prediction" * self.held_out
 
 
 @dataclass(frozen=True)
@@ -26,7 +41,8 @@ class Row:
     """`calculated` names the data's column of printed values.
 
     `twins` are the labels of other systems with the very same parameters, and `neighbours` the
-    parameters of other systems that fit these data better, by label.
+    parameters of other systems that fit these data better, by label. `shared` parameters are meant
+    for several systems at once, so need not be the best fit to this one.
     """
 
     params: Mapping[str, Printed]
@@ -36,6 +52,7 @@ class Row:
     calculated: str | None = None
     twins: tuple[str, ...] = ()
     neighbours: Mapping[str, Mapping[str, Printed]] = field(default_factory=dict)
+    shared: bool = False
 
 
 def read_row(
@@ -65,7 +82,7 @@ def read_row(
 def read_claim(name: str, given: object) -> Claim:
     """Read a claim under any usual spelling; a % sign may follow the name or the number."""
     marked = isinstance(given, str) and given.strip().endswith("%")
-    named = statistic_named(f"{name}%" if marked else name)
+    named = statistic_named(name.removeprefix(HOLDOUT) + "%" * marked)
     if named is None:
         raise InputError(f'There is no claim "{name}". {suggest(name, LABELS)}')
     number = parse(str(given).strip()[:-1] if marked else given, f"The claim {name}")
@@ -74,7 +91,7 @@ def read_claim(name: str, given: object) -> Claim:
         number = replace(number, text=number.text.lstrip("-"))
     if named[0] == "max_negative" and number.value > 0:
         number = replace(number, text=f"-{number.text}")
-    return Claim(named[0], number, named[1])
+    return Claim(named[0], number, named[1], held_out=name.startswith(HOLDOUT))
 
 
 def _read_range(name: str, ends: object) -> Range:

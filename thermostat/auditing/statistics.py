@@ -77,6 +77,10 @@ class Definition:
 
     @property
     def text(self) -> str:
+        return ", ".join(self.words)
+
+    @property
+    def words(self) -> list[str]:
         words = [_RESIDUALS[self.residual]]
         if self.statistic in _SIGNED:
             words.append(("calculated less measured", "measured less calculated")[self.reversed])
@@ -88,7 +92,7 @@ class Definition:
             words.append("times 100" if self.residual == "absolute" else "in per cent")
         elif self.residual in ("relative", "calculated"):
             words.append("as fractions")
-        return ", ".join(words)
+        return words
 
     @np.errstate(all="ignore")
     def value(self, sample: Sample, predicted: Array, observed: Array | None = None) -> Array:

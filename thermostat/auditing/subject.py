@@ -53,7 +53,8 @@ class Optimum:
 class Subject:
     """`ends` counts the rows of `data` that the model meets by construction, which `problem` omits.
 
-    `fixed` names the parameters whose values the user gave, apart from the table.
+    `fixed` names the parameters whose values the user gave, apart from the table. Rows that
+    were not `fitted` are only predicted, so no refit to them says what the row should be.
     """
 
     problem: Problem
@@ -61,6 +62,7 @@ class Subject:
     data: Dataset
     ends: int
     fixed: frozenset[str]
+    fitted: bool = True
 
     @property
     def measured(self) -> bool:
@@ -100,7 +102,7 @@ class Subject:
     @cached_property
     def refit(self) -> Fit | None:
         problem = self.problem
-        if problem.n <= len(problem.free) or not len(problem.free):
+        if problem.n <= len(problem.free) or not len(problem.free) or not self.fitted:
             return None
         try:
             return solve(problem, self.reading.values[problem.free])

@@ -10,14 +10,15 @@ from thermostat.auditing.columns import (
     Cells,
     Roles,
     assign,
+    claim_columns,
     option_columns,
     read_table_row,
     row_options,
     with_options,
 )
-from thermostat.auditing.keys import match_rows
+from thermostat.auditing.holdouts import Holdout, split
+from thermostat.auditing.keys import match_rows, repeated_for_groups
 from thermostat.auditing.printed import Number
-from thermostat.auditing.row import read_claim
 from thermostat.auditing.spellings import statistic_named
 from thermostat.auditing.subject import Subject, measured_options, tie
 from thermostat.datasets import Dataset
@@ -36,22 +37,30 @@ def plan(
     by: str | Sequence[str] = (),
     claims: Mapping[str, Number] | None = None,
     calculated: str | None = None,
+    holdout: str | None = None,
 ) -> list[Case]:
     """Return a case for each row of `table`, then one for each group of `data` that has no row.
 
     `by` names the columns that match rows to data; without it, shared columns do. `claims` maps a
     statistic to the table's column for it, or to one value claimed for every row. `calculated`
-    is the data's column of printed calculated values. Give a built-in model as text if columns of
-    the table set its options. A fault common to all rows is an error.
+    is the data's column of printed calculated values. Data that meet `holdout` are only predicted.
+    Give a built-in model as text if columns of the table set its options. A fault common to all
+    rows is an error.
     """
     if not len(table):
         raise InputError(f"{table.source} has no rows of parameters. Add them.")
     keys = [by] if isinstance(by, str) else list(by or ())
-    planner = _Planner(model, data, table, options or Options(), keys, claims or {}, calculated)
+    for_all = len(table) == 1 and bool(keys) and not any(name in table for name in keys)
+    table = repeated_for_groups(table, data, keys) if for_all else table
+    if holdout is not None:
+        data.where(holdout)
+    planner = _Planner(
+        model, data, table, options or Options(), keys, claims or {}, calculated, holdout
+    )
     pairs = [planner.case(position) for position in range(len(table))]
     cases, subjects = [case for case, _ in pairs], [subject for _, subject in pairs]
     planner.require_progress(subjects)
-    cases = compare_rows(_told_apart(cases), subjects, planner.matching.keys)
+    cases = compare_rows(_told_apart(cases), subjects, planner.matching.keys, for_all)
     unused = tuple(name for name in table.names if name not in planner.cells.used)
     return [replace(case, unused=unused) for case in [*cases, *planner.cases_without_rows()]]
 
@@ -66,20 +75,17 @@ class _Planner:
         by: list[str],
         claims: Mapping[str, Number],
         calculated: str | None,
+        holdout: str | None,
     ) -> None:
         self.source, self.data, self.table, self.cells = source, data, table, Cells(table)
         self.calculated = None if calculated is None else data.resolve(calculated)
         self.model, self.options = measured_options(source, data, options, self.calculated)
-        self.named = {
-            table.resolve(str(c)): name for name, c in claims.items() if _is_column(table, c)
-        }
-        self.common = [read_claim(n, c) for n, c in claims.items() if not _is_column(table, c)]
-        for name in self.named.values():
-            read_claim(name, 1)
-        taken = [c for c in table.names if c in self.named or self._is_never_a_key(c)]
+        self.holdout, self.claims = holdout, claim_columns(table, claims, holdout is not None)
+        named = self.claims.named
+        taken = [c for c in table.names if c in named or self._is_never_a_key(c)]
         self.matching = match_rows(data, table, by, taken)
         spare = [name for name in table.names if name not in self.matching.columns.values()]
-        unmatched = [name for name in spare if name not in data.names and name not in self.named]
+        unmatched = [name for name in spare if name not in data.names and name not in named]
         self.settings = option_columns(source, self.model, unmatched)
         self.spare = [name for name in spare if name not in self.settings]
         self.cells.used |= set(table.names) - set(self.spare)
@@ -90,7 +96,8 @@ class _Planner:
         matching, number = self.matching, int(self.table.rows[position])
         printed = {name: self.cells.text[c][position] for name, c in matching.columns.items()}
         group, data = matching.groups.get(matching.keys[position], (printed, None))
-        case = Case(group, _label(group) or f"row {number}", number, self.model, self.options, data)
+        unnamed = f"row {number}" if len(self.table) > 1 else "the parameters"
+        case = Case(group, _label(group) or unnamed, number, self.model, self.options, data)
         if data is None:
             message = (
                 f"No data match this row ({_label(group) or 'no name'}), so it is not checked."
@@ -101,18 +108,28 @@ class _Planner:
             label = _label({**group, **settings}) or case.label
             case = replace(case, label=label, settings=settings)
             model = with_options(self.source, self.model, settings)
+            fitted, held = split(data, self.holdout)
+            data = fitted or data
             problem = set_up(model, data, self.options)
             roles = self._roles(problem)
             if roles.params and not any(self.cells.text[c][position] for c in roles.columns):
                 remark = Finding("empty-row", "note", "The row is empty.")
                 return replace(case, remarks=(remark,)), None
             row, remarks = read_table_row(self.cells, position, roles, problem)
-            row = replace(row, claims=(*row.claims, *self.common), calculated=self.calculated)
-            subject = tie(problem, data, row)
+            stated = (*row.claims, *self.claims.common)
+            own = tuple(claim for claim in stated if fitted and not claim.held_out)
+            row = replace(row, claims=own, calculated=self.calculated)
+            subject = replace(tie(problem, data, row), fitted=bool(fitted))
+            if held:
+                predicted = tuple(claim for claim in stated if claim.held_out)
+                case = replace(case, holdout=Holdout(str(self.holdout), held, predicted))
+            if not fitted and any(not claim.held_out for claim in stated):
+                message = "The fitted rows are not among the data, so their errors are not checked."
+                remarks.append(Finding("no-data", "note", message))
         except ThermostatError as error:
             self.errors.append(error)
             return replace(case, remarks=(not_audited(error),)), None
-        return replace(case, model=model, printed=row, remarks=tuple(remarks)), subject
+        return replace(case, model=model, data=fitted, printed=row, remarks=tuple(remarks)), subject
 
     def cases_without_rows(self) -> list[Case]:
         printed = set(self.matching.keys)
@@ -139,7 +156,7 @@ class _Planner:
     def _roles(self, problem: Problem) -> Roles:
         key = (*problem.all_names, *problem.conditions)
         if key not in self.roles:
-            self.roles[key] = assign(self.table, self.spare, problem, self.named)
+            self.roles[key] = assign(self.table, self.spare, problem, self.claims)
             self.cells.used |= self.roles[key].columns
         return self.roles[key]
 
@@ -154,10 +171,6 @@ class _Planner:
         measured = self.options.observed or self.model.output.name
         claim = statistic_named(column) is not None
         return claim or name in (self.data.find(measured), self.calculated) or name != column
-
-
-def _is_column(table: Dataset, given: Number) -> bool:
-    return isinstance(given, str) and (given in table or given.strip()[:1].isalpha())
 
 
 def _label(group: Json) -> str:

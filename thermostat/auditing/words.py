@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 
 from thermostat.auditing.reproduction import Check
-from thermostat.auditing.statistics import LABELS
 from thermostat.auditing.subject import Subject, shown
 from thermostat.findings import Finding
 from thermostat.fitting.digits import rounded_parameters
@@ -31,7 +30,7 @@ def comparison(check: Check) -> str:
     """Put a claim beside what the printed parameters give, as a clause."""
     if check.claim.statistic == "calculated":
         return check.detail
-    label, printed = LABELS[check.claim.statistic], check.claim.number.text
+    label, printed = check.claim.label, check.claim.number.text
     if check.claim.statistic == "points":
         return f"the row counts {printed} points and the data have {check.recomputed:.0f}"
     ours = figure(check, check.recomputed)
@@ -46,8 +45,8 @@ def grounds(check: Check) -> str:
     }.get(check.basis, "")
     if check.detail.startswith("all "):
         rests = {"rounding": ", within rounding", "close": ", very nearly"}.get(check.basis, "")
-    if check.definition is not None and not check.usual:
-        rests += f" ({check.definition.text})"
+    if check.departure:
+        rests += f" ({check.departure})"
     return comparison(check) + rests
 
 
@@ -72,7 +71,7 @@ def claim_findings(checks: Sequence[Check]) -> Iterator[Finding]:
             message = sentence(comparison(check)) + allowed + meaning
             yield Finding("not-reproduced", "serious", message)
         elif check.definition is not None and not check.usual:
-            label = LABELS[check.claim.statistic]
+            label = check.claim.label
             message = f"The claimed {label} is reproduced if taken as {check.definition.text}."
             yield Finding("definition", "note", message)
         if check.basis == "rounding" and not check.detail.startswith("all "):

@@ -41,15 +41,23 @@ class AuditTask:
         return replace(self, case=case).run() | {"error": str(error)}
 
     def problem(self) -> Problem:
-        assert self.case.data is not None
-        return set_up(self.case.model, self.case.data, self.case.options)
+        case = self.case
+        data = case.data or (case.holdout.data if case.holdout else None)
+        assert data is not None
+        return set_up(case.model, data, case.options)
 
 
 def run_audit(analysis: Analysis, context: Context) -> Outcome:
     if len(analysis.models) > 1:
         raise InputError("An audit takes one model, the one that the table is for. Give only that.")
+    holdouts = analysis.holdout or []
+    if len(holdouts) > 1:
+        raise InputError('An audit takes one holdout. Join the conditions with "or".')
     data, table = read_data(analysis, context.folder), _printed_table(analysis, context)
-    (choice,) = choose_models(analysis, data, context.folder)
+    # Rows are not matched to groups yet, but a model of one substance must be tried on one.
+    labels = [name for name in table.names if name in data and not table.is_numeric(name)]
+    grouped = analysis.model_copy(update={"by": analysis.by or labels})
+    (choice,) = choose_models(grouped, data, context.folder)
     # A built-in goes by its text, so that columns of the table can set its options.
     builtin = isinstance(choice.source, str) and split_builtin(choice.source) is not None
     cases = plan(
@@ -60,15 +68,15 @@ def run_audit(analysis: Analysis, context: Context) -> Outcome:
         by=analysis.by,
         claims=analysis.claims,
         calculated=analysis.calculated,
+        holdout=next(iter(holdouts), None),
     )
+    if analysis.params_where is not None:
+        # The user set rows aside, so their data cannot be said to have none.
+        cases = [case for case in cases if case.row is not None]
+    if isinstance(analysis.params, Mapping):
+        _refuse_unused(cases, choice.label)
     tasks = [AuditTask(choice.label, case, context.seed) for case in cases]
     entries = context.workers.run(tasks, analysis.title or "Auditing")
-    if isinstance(analysis.params, Mapping):
-        for name in cases[0].unused:
-            known = entries[0]["audit"]["parameters"]
-            raise InputError(
-                f'params: "{name}" is not a parameter of {choice.label}. {suggest(name, known)}'
-            )
     section = {
         "data": describe_data(data),
         "params": describe_data(table),
@@ -78,9 +86,25 @@ def run_audit(analysis: Analysis, context: Context) -> Outcome:
     return Outcome(section, entries)
 
 
+def _refuse_unused(cases: list[Case], model: str) -> None:
+    """A table may have other columns, but a value that was typed in was meant to count."""
+    known = dict.fromkeys(name for case in cases if case.printed for name in case.printed.params)
+    for name in cases[0].unused:
+        raise InputError(f'params: "{name}" is not a parameter of {model}. {suggest(name, known)}')
+
+
 def _printed_table(analysis: Analysis, context: Context) -> Dataset:
     given = analysis.params
     if isinstance(given, Mapping):
-        given = pd.DataFrame([{name: str(value) for name, value in given.items()}])
-    table = read(located(given, context.folder))
+        frame = pd.DataFrame([{name: str(value) for name, value in given.items()}])
+        return replace(read(frame, wide="no"), source="params")
+    source, sheet = located(given, context.folder), analysis.params_sheet
+    try:
+        table = read(source, sheet=sheet, wide="no")
+    except InputError:
+        # These are given for the data, and serve the table only where it leaves them open too.
+        if analysis.decimal is None and analysis.encoding is None:
+            raise
+        decimal, encoding = analysis.decimal, analysis.encoding
+        table = read(source, sheet=sheet, wide="no", decimal=decimal, encoding=encoding)
     return table if analysis.params_where is None else table.where(analysis.params_where)
