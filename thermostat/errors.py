@@ -27,6 +27,8 @@ def suggest(name: str, known: Iterable[str]) -> str:
     choices = list(known)
     folded = {choice.casefold(): choice for choice in choices}
     close = difflib.get_close_matches(name.casefold(), folded, n=1, cutoff=0.7)
+    # Two exchanged letters cost a short name too much of its likeness.
+    close = close or [key for key in folded if sorted(key) == sorted(name.casefold())]
     if close:
         return f'Did you mean "{folded[close[0]]}"?'
     if not choices:

@@ -68,6 +68,17 @@ def test_expanded_uncertainties_become_standard(read_text, terms, factor, note):
     assert note in data.notes[0]
 
 
+def test_an_asymmetric_uncertainty_gives_its_larger_side(read_text):
+    sides = "<nPositiveValue>0.02</nPositiveValue><nNegativeValue>-0.08</nNegativeValue>"
+    text = record(block(PRESSURE, POINTS)).replace(
+        "<nCombExpandUncertValue>0.06</nCombExpandUncertValue>",
+        f"<AsymCombExpandUncert>{sides}</AsymCombExpandUncert>",
+    )
+    data = read_text(text)
+    assert data.uncertainty("P") == pytest.approx([0.04, 0.04])
+    assert "larger side" in data.notes[0]
+
+
 def test_blocks_are_stacked_and_joined_by_value(read_text):
     vapour = block("Mole fraction", [(0.2, 0.6), (0.1, 0.4)], owner=compound(2), phase="Gas")
     text = record(block(PRESSURE, POINTS), vapour, block(PRESSURE, [(0.1, 9)], kelvin=310))

@@ -67,7 +67,7 @@ def test_a_missing_term_is_exposed():
     [
         ("x > 99", "no row"),
         ("x > 0", "every row"),
-        ("x > 1", "1 points to fit 3"),
+        ("x > 1", "1 point to fit 3"),
         ("T > 300", "arbitrary"),
     ],
 )

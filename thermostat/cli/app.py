@@ -70,6 +70,7 @@ def fit(
     x: flags.X = None,
     derive: flags.Derive = None,
     predict: flags.Predict = None,
+    intervals: flags.Intervals = None,
     n_resamples: flags.Resamples = None,
     resampling: flags.Resampling = None,
     bootstrap_interval: flags.BootstrapInterval = None,
@@ -162,13 +163,23 @@ def audit(
         str | None,
         typer.Option(metavar="COLUMN", help="The data's column of printed calculated values."),
     ] = None,
+    params_sheet: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The table's sheet, in a workbook.")
+    ] = None,
     params_where: Annotated[
         str | None, typer.Option(metavar="EXPR", help="Audit only these rows of the table.")
     ] = None,
     by: flags.By = None,
     where: flags.Where = None,
+    holdout: Annotated[
+        list[str] | None,
+        typer.Option(metavar="EXPR", help="The rows that the source predicted and did not fit."),
+    ] = None,
     objective: flags.Objective = None,
+    x: flags.X = None,
     sigma: flags.Sigma = None,
+    absolute_sigma: flags.AbsoluteSigma = False,
+    start: flags.Start = None,
     fix: flags.Fix = None,
     bounds: flags.Bounds = None,
     observed: flags.Observed = None,

@@ -72,8 +72,11 @@ Holdout = Annotated[
         "holdout",
         "EXPR",
         'Refit without these rows and predict them: "T > 290", "each(system)",'
-        ' "all_but_lowest(T)".',
+        ' "all_but_lowest(T)", or "none".',
     ),
+]
+Intervals = Annotated[
+    Texts, _flag("interval", "KIND", "Compute only these of profile, bootstrap and mcmc. Repeat.")
 ]
 Resamples = Annotated[int | None, _flag("n-resamples", "N", "Bootstrap resamples (2000).")]
 Resampling = Annotated[
@@ -127,6 +130,8 @@ def study_keys(given: dict[str, Any]) -> dict[str, Any]:
     }
     for name in keys.keys() & {*_ONE_TO_A_FLAG, *_SEVERAL_TO_A_FLAG}:
         keys[name] = pairs(name, keys[name])
+    if keys.get("holdout") == ["none"]:
+        keys["holdout"] = []
     if "bounds" in keys:
         keys["bounds"] = {name: _ends(name, text) for name, text in keys["bounds"].items()}
     if "predict" in keys:
@@ -145,8 +150,9 @@ def pairs(flag: str, texts: list[str]) -> dict[str, str]:
     shown = {"priors": "prior", "claims": "claim"}.get(flag, flag.replace("_", "-"))
     for text in texts:
         for part in re.split(r"[,;](?=[^=,;]+=)", text.strip(" ,;")):
-            name, _, value = (piece.strip() for piece in part.partition("="))
-            if not name or not value:
+            name, equals, value = (piece.strip() for piece in part.partition("="))
+            # An empty claim switches off the table's column of that name.
+            if not name or not (value or (equals and flag == "claims")):
                 raise InputError(f'--{shown}: "{part}" is not of the form NAME=VALUE. Correct it.')
             if name in found:
                 raise InputError(f"--{shown}: {name} is given twice. Remove one.")

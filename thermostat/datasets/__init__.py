@@ -1,7 +1,7 @@
 """Tables of measurements: reading users' files, units, and matching columns to a model's inputs."""
 
 from thermostat.datasets.dataset import Dataset, Skipped
-from thermostat.datasets.matching import Match, match
+from thermostat.datasets.matching import Match, compositions, match
 from thermostat.datasets.reading import DataSource, contents, read
 from thermostat.datasets.units import convert, display_unit
 
@@ -10,6 +10,7 @@ __all__ = [
     "Dataset",
     "Match",
     "Skipped",
+    "compositions",
     "contents",
     "convert",
     "display_unit",

@@ -28,7 +28,7 @@ class Dataset:
     """A table as `thermostat.read` understood it. It never changes: methods return new ones.
 
     `rows` holds each row's number in the source. `notes` states every assumption made, and
-    `skipped` lists the rows left out.
+    `skipped` lists the rows left out. `file` is the source without its sheet or block.
     """
 
     _columns: Mapping[str, Column]
@@ -39,6 +39,7 @@ class Dataset:
     citation: str = ""
     notes: tuple[str, ...] = ()
     skipped: tuple[Skipped, ...] = ()
+    file: str = ""
     _details: Json = field(default_factory=dict)
     _index: Positions | None = None
 

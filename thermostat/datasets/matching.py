@@ -71,6 +71,12 @@ def match(data: Dataset, variables: Sequence[Variable]) -> dict[str, Match]:
     return {v.name: _convert(data, v, found[v.name]) for v in variables if v.name in found}
 
 
+def compositions(data: Dataset) -> list[str]:
+    """Return the columns whose heads say that they hold a mole, mass or volume fraction."""
+    columns = [c for c in data._columns.values() if data.is_numeric(c.name) and not c.auxiliary]
+    return [column.name for column in columns if _given_basis(column)]
+
+
 def _choose(
     data: Dataset,
     variable: Variable,

@@ -72,7 +72,7 @@ def read(
         else:
             _refuse_options(name, sheet=sheet, block=block)
             data = _read_text(content, name, encoding, decimal, wide)
-        data = replace(data, sha256=hashlib.sha256(content).hexdigest())
+        data = replace(data, file=name, sha256=hashlib.sha256(content).hexdigest())
     return _with_units(_renamed(data, col or {}), unit or {})
 
 

@@ -3,7 +3,12 @@
 from thermostat.extrapolation.domain import check_range
 from thermostat.extrapolation.holdout import Extrapolation, extrapolate
 from thermostat.extrapolation.leave_one_out import leave_one_out
-from thermostat.extrapolation.splits import CannotHoldOutError, check_holdout, default_holdouts
+from thermostat.extrapolation.splits import (
+    CannotHoldOutError,
+    check_holdout,
+    default_holdouts,
+    spoken,
+)
 
 __all__ = [
     "CannotHoldOutError",
@@ -13,4 +18,5 @@ __all__ = [
     "default_holdouts",
     "extrapolate",
     "leave_one_out",
+    "spoken",
 ]

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from thermostat.errors import InputError
-from thermostat.extrapolation.splits import CannotHoldOutError, default_holdouts, split
+from thermostat.extrapolation.splits import CannotHoldOutError, default_holdouts, split, spoken
 from thermostat.findings import Finding
 from thermostat.fitting import Fit, solve
 from thermostat.fitting.bands import band, check_level
 from thermostat.fitting.measures import Deviations, compare, percent_deviation
+from thermostat.phrases import counted
 from thermostat.quantities import Json, Mask
 
 _SIGNIFICANT = 0.05
@@ -143,8 +144,8 @@ def _fold(fit: Fit, label: str, rows: Mask, along: str | None, level: float) -> 
     training, test = problem.take(~rows), problem.take(rows)
     if training.n < len(training.free):
         raise InputError(
-            f"It leaves {training.n} points to fit {len(training.free)} parameters. "
-            "Hold out fewer rows."
+            f"It leaves {counted(training.n, 'point')} to fit"
+            f" {counted(len(training.free), 'parameter')}. Hold out fewer rows."
         )
     binding = test.binding.aligned(training.parameters, problem.options.given)
     refit = solve(training, fit.params[training.names].to_numpy())
@@ -207,7 +208,7 @@ def _findings(
         yield Finding(
             "poor-extrapolation",
             "warning",
-            f'Refitted without "{name}", the model misses those points by {outside:.3g} % on '
+            f"Refitted without {spoken(name)}, the model misses those points by {outside:.3g} % on "
             f"average, against {fitted:.3g} % when they are fitted. {why}",
         )
     if failed:
@@ -215,6 +216,6 @@ def _findings(
         yield Finding(
             "holdout-skipped",
             "note",
-            f'In "{name}", {len(failed)} of the groups could not be predicted and are not counted. '
-            f"For {label}: {reason}",
+            f"Leaving out {spoken(name)}, {len(failed)} of the groups could not be predicted and"
+            f" are not counted. For {label}: {reason}",
         )

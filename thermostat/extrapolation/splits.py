@@ -13,7 +13,14 @@ from thermostat.quantities import Array, Mask
 
 MAX_FOLDS = 200
 
-_RULE = re.compile(r"\s*(each|top|bottom|all_but_lowest|all_but_highest)\s*\(\s*`?(.+?)`?\s*\)\s*")
+_SPOKEN = {
+    "top": "the top third of {}",
+    "bottom": "the bottom third of {}",
+    "each": "each {} in turn",
+    "all_but_lowest": "all but the lowest {}",
+    "all_but_highest": "all but the highest {}",
+}
+_RULE = re.compile(rf"\s*({'|'.join(_SPOKEN)})\s*\(\s*`?(.+?)`?\s*\)\s*")
 
 
 class CannotHoldOutError(InputError):
@@ -31,6 +38,12 @@ class Split:
 def default_holdouts(problem: Problem) -> list[str]:
     """Return the top and the bottom third of the main variable."""
     return [f"{end}({name})" for name in list(problem.variables)[:1] for end in ("top", "bottom")]
+
+
+def spoken(holdout: str) -> str:
+    """Say in words which rows a hold-out leaves out."""
+    rule = _RULE.fullmatch(holdout)
+    return f"the rows with {holdout}" if rule is None else _SPOKEN[rule[1]].format(rule[2])
 
 
 def check_holdout(data: Dataset, holdout: str) -> None:

@@ -21,6 +21,7 @@ from thermostat.fitting.solver import Solution, polish
 from thermostat.fitting.stages import merged
 from thermostat.fitting.weights import with_effective_variance
 from thermostat.models.base import Objective
+from thermostat.phrases import counted
 from thermostat.quantities import Array
 
 _REWEIGHTINGS = 30
@@ -105,9 +106,9 @@ def require_points(problem: Problem) -> None:
     k = len(problem.free)
     if problem.n <= k:
         raise InputError(
-            f"{problem.data.source}: too few points. {problem.model.name} has {k} parameters to "
-            f"fit ({', '.join(problem.names)}) and there are {problem.n} usable points. Give at "
-            f"least {k + 1}, or fix some parameters."
+            f"{problem.data.source}: too few points. {problem.model.name} has"
+            f" {counted(k, 'parameter')} to fit ({', '.join(problem.names)}) and only"
+            f" {counted(problem.n, 'usable point')}. Give at least {k + 1}, or fix some parameters."
         )
 
 

@@ -245,6 +245,7 @@ def as_table(conditions: Conditions) -> Dataset:
     try:
         cells = np.broadcast_arrays(*map(np.atleast_1d, conditions.values()))
         frame = pd.DataFrame(dict(zip(conditions, cells, strict=True)))
+        frame.index += 1
     except ValueError:
         raise InputError("The conditions differ in length. Give as many of each.") from None
-    return read(frame)
+    return replace(read(frame), source="The list of conditions")

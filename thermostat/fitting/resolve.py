@@ -114,6 +114,8 @@ def resolve_model(
         )
     if is_python_file(source):
         return _function_model(load_function(str(folder / source.strip())), data, observed)
+    if source.strip().endswith(".py"):
+        raise InputError(f'"{source}" names no function. Write {source.strip()}:FUNCTION.')
     builtin = split_builtin(source)
     if builtin is not None:
         name, options = builtin

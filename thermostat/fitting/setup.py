@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from thermostat.datasets import Dataset, Match, match
+from thermostat.datasets import Dataset, Match, compositions, match
 from thermostat.errors import InputError
 from thermostat.fitting.binding import bind
 from thermostat.fitting.options import Options
@@ -99,6 +99,9 @@ def _conditions(
     for usual in (TEMPERATURE, PRESSURE, MOLE_FRACTION):
         found = [data.find(name) for name in (usual.name, *usual.aliases)]
         columns += [c for c in found if c and c not in taken and data.is_numeric(c)][:1]
+    fractions = compositions(data)
+    if not {*columns, *taken} & set(fractions) and data.find(MOLE_FRACTION.name) is None:
+        columns += fractions
     for name in along:
         data.numbers(name)
     complete = [c for c in dict.fromkeys(columns) if data.is_numeric(c) and data[c].notna().all()]

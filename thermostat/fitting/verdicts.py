@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from thermostat.findings import Finding
+from thermostat.phrases import listed
 
 if TYPE_CHECKING:
     from thermostat.fitting.result import Fit
@@ -49,10 +50,10 @@ def _flat_directions(fit: Fit) -> Iterator[Finding]:
     names, diagnosis = np.array(fit.problem.names), fit.diagnosis
     for direction in diagnosis.flat:
         involved = direction != 0
-        listed, first = _listed(names[involved]), str(names[involved][0])
+        group, first = listed(names[involved]), str(names[involved][0])
         running = involved & diagnosis.runaway
         if running.any():
-            values = _listed(
+            values = listed(
                 [
                     f"{n} (now {v:.3g})"
                     for n, v in zip(names[running], fit.theta[running], strict=True)
@@ -61,7 +62,7 @@ def _flat_directions(fit: Fit) -> Iterator[Finding]:
             yield Finding(
                 "runaway",
                 "serious",
-                f"The fit has no best value for {listed}: it is as good or better as {values} "
+                f"The fit has no best value for {group}: it is as good or better as {values} "
                 "grows without limit. The data support only a simpler, limiting form of the "
                 "equation. Use that, or fix one of these parameters.",
                 str(names[running][0]),
@@ -76,13 +77,13 @@ def _flat_directions(fit: Fit) -> Iterator[Finding]:
             )
         else:
             steps = direction[involved] / direction[involved][0]
-            moves = _listed(
+            moves = listed(
                 [f"{n} by {s:+.4g}" for n, s in zip(names[involved], steps, strict=True)]
             )
             yield Finding(
                 "unidentifiable",
                 "serious",
-                f"The data do not determine {listed} separately: changing {moves}, in that "
+                f"The data do not determine {group} separately: changing {moves}, in that "
                 "proportion, leaves the predictions as they are. Fix one of them, or add data that "
                 "tell them apart.",
                 first,
@@ -108,12 +109,7 @@ def _loose(fit: Fit) -> Iterator[Finding]:
         yield Finding(
             "loosely-determined",
             "warning",
-            f"The standard error of {_listed(loose)} exceeds the value itself, so the data do not "
+            f"The standard error of {listed(loose)} exceeds the value itself, so the data do not "
             "even fix the sign. A model with fewer parameters may do as well.",
             loose[0],
         )
-
-
-def _listed(items: list[str] | np.ndarray) -> str:
-    words = [str(item) for item in items]
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))

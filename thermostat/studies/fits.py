@@ -67,9 +67,14 @@ def run_fits(analysis: Analysis, context: Context) -> Outcome:
 
 def refuse_if_nothing_worked(entries: Sequence[Json], groups: int) -> None:
     """One failed group among several is a result. A model that fails throughout is bad input."""
-    errors = [entry["error"] for entry in entries if "error" in entry]
-    if errors and (groups == 1 or len(errors) == len(entries)):
-        raise InputError(errors[0])
+    failed = [entry for entry in entries if "error" in entry]
+    if failed and groups == 1:
+        raise InputError(failed[0]["error"])
+    if len(failed) == len(entries):
+        first = ", ".join(f"{name} = {value}" for name, value in failed[0]["group"].items())
+        raise InputError(
+            f"None of the {groups:,} groups could be fitted. For {first}: {failed[0]['error']}"
+        )
     if all("not_available" in entry for entry in entries):
         raise InputError(entries[0]["not_available"])
 

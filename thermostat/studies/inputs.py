@@ -23,6 +23,7 @@ def read_data(analysis: Analysis, folder: Path) -> Dataset:
 def describe_data(data: Dataset) -> Json:
     return {
         "source": data.source,
+        "file": data.file or data.source,
         "sha256": data.sha256,
         "title": data.title,
         "citation": data.citation,

@@ -66,15 +66,17 @@ def make_study(keys: Mapping[str, Any], source: str) -> Study:
     if not isinstance(listed, list) or not all(isinstance(own, dict) for own in listed):
         raise InputError(f"{source}: write each analysis under [[analysis]], with two brackets.")
     analyses = [_with_defaults(own, shared, source) for own in listed]
+    for key in shared:
+        if analyses and not any(key in own for own in analyses):
+            raise InputError(f'{source}: "{key}" has no effect on any analysis. Remove it.')
     try:
         study = Study.model_validate(
             {k: v for k, v in keys.items() if k not in shared} | {"analysis": analyses}
         )
     except ValidationError as error:
         raise InputError(f"{source}{_explained(error, 'analysis' in keys)}") from None
-    names = [analysis.name for analysis in study.analysis if analysis.name]
-    for name in names:
-        if names.count(name) > 1:
+    for name in study.names:
+        if study.names.count(name) > 1:
             raise InputError(f'{source}: two analyses are named "{name}". Rename one.')
     return study
 
@@ -86,7 +88,8 @@ def _read_toml(path: Path) -> dict[str, Any]:
         raw = path.read_bytes()
         wide = raw[:2] in (b"\xff\xfe", b"\xfe\xff")
         text = raw.decode("utf-16" if wide else "utf-8-sig")
-        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+        lines = text.replace("\r\n", "\n").replace("\r", "\n")
+        return _with_numbers(tomllib.loads(lines, parse_float=_Written))
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
     except UnicodeDecodeError as error:
@@ -97,6 +100,21 @@ def _read_toml(path: Path) -> dict[str, Any]:
             f"{path} is not a valid study file: {error}. Correct the TOML there; text needs "
             "straight quotes. For a data file, use `thermostat fit`."
         ) from None
+
+
+class _Written(str):
+    """A decimal number as the file spells it."""
+
+
+def _with_numbers(node: Any, printed: bool = False) -> Any:
+    """Convert decimals to floats, except in an audit's values, where 1.10 claims more than 1.1."""
+    if isinstance(node, dict):
+        return {k: _with_numbers(v, printed or k in ("params", "claims")) for k, v in node.items()}
+    if isinstance(node, list):
+        return [_with_numbers(item, printed) for item in node]
+    if isinstance(node, _Written):
+        return node.replace("_", "") if printed else float(node)
+    return node
 
 
 def _with_defaults(own: dict[str, Any], shared: dict[str, Any], source: str) -> dict[str, Any]:
@@ -129,6 +147,7 @@ def _explained(error: ValidationError, numbered: bool) -> str:
             f" {suggest(str(path[-1]), table.model_fields)}"
         )
     cause = fault["msg"].removeprefix("Value error, ")
+    cause = cause.removesuffix(", unable to parse string as a number")
     given = fault["input"]
     seen = (
         f", not {given!r}" if isinstance(given, str | int | float) and len(str(given)) < 80 else ""

@@ -1,5 +1,6 @@
 """Run a study's analyses in order, and assemble the stored result."""
 
+import hashlib
 import platform
 from collections.abc import Callable
 from importlib.metadata import version
@@ -8,6 +9,7 @@ from typing import Any
 
 from thermostat._version import __version__
 from thermostat.errors import InputError
+from thermostat.fitting.resolve import is_python_file
 from thermostat.quantities import Json
 from thermostat.reporting.storage import FORMAT, plain
 from thermostat.studies.audits import run_audit
@@ -23,22 +25,25 @@ _COMMANDS: dict[str, Callable[[Analysis, Context], Outcome]] = {
     "audit": run_audit,
     "table": run_table,
 }
+_ABOUT_THE_REPORT = ("name", "title", "description", "brief")
 _LIBRARIES = ("numpy", "scipy", "pandas", "emcee", "thermo")
 
 
 def run_study(study: Study, workers: Workers, folder: Path = Path()) -> Json:
     context = Context(study.seed, study.quick, folder, workers)
-    sections, entries = [], []
-    for number, analysis in enumerate(study.analysis, start=1):
-        name = analysis.name or str(number)
+    analyses = dict(zip(study.names, study.analysis, strict=True))
+    # Tables run last, so that a study can open with a table of what it goes on to find.
+    for name, analysis in sorted(analyses.items(), key=lambda pair: pair[1].command == "table"):
         try:
-            outcome = _COMMANDS[analysis.command](analysis, context)
+            context.finished[name] = _COMMANDS[analysis.command](analysis, context)
         except InputError as error:
             if len(study.analysis) == 1:
                 raise
             raise InputError(f'Analysis "{name}": {error}') from error
-        context.finished[name] = outcome
-        head = analysis.model_dump(include={"command", "title", "description"})
+    sections, entries = [], []
+    for name, analysis in analyses.items():
+        outcome = context.finished[name]
+        head = analysis.model_dump(include={"command", "title", "description", "brief"})
         sections.append(
             plain({"name": name, **head, "settings": _settings(analysis), **outcome.section})
         )
@@ -47,7 +52,7 @@ def run_study(study: Study, workers: Workers, folder: Path = Path()) -> Json:
         "format": FORMAT,
         "title": study.title,
         "description": study.description,
-        "provenance": _provenance(study, sections),
+        "provenance": _provenance(study, sections, folder),
         "results": entries,
         "analyses": sections,
     }
@@ -68,14 +73,16 @@ def _settings(analysis: Analysis) -> Json:
         return getattr(value, "__name__", type(value).__name__)
 
     given = shown(analysis)
-    return {
-        key: value for key, value in given.items() if key not in ("name", "title", "description")
-    }
+    return {key: value for key, value in given.items() if key not in _ABOUT_THE_REPORT}
 
 
-def _provenance(study: Study, sections: list[Json]) -> Json:
+def _provenance(study: Study, sections: list[Json], folder: Path) -> Json:
     tables = [section[key] for section in sections for key in ("data", "params") if key in section]
-    inputs = dict.fromkeys((table["source"], table["sha256"]) for table in tables)
+    inputs = dict.fromkeys((table.pop("file"), table["sha256"]) for table in tables)
+    for model in [choice.model for analysis in study.analysis for choice in analysis.models]:
+        if is_python_file(model):
+            code = folder / model.strip().rpartition(":")[0]
+            inputs[str(code), hashlib.sha256(code.read_bytes()).hexdigest()] = None
     return {
         "inputs": [{"source": source, "sha256": digest} for source, digest in inputs],
         "settings": {

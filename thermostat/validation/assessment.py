@@ -14,6 +14,7 @@ from thermostat.fitting import Fit
 from thermostat.models.base import Model
 from thermostat.quantities import Json
 from thermostat.randomness import systematic_error
+from thermostat.validation.conditions import ignored_conditions
 from thermostat.validation.criteria import criteria
 from thermostat.validation.description import describe
 from thermostat.validation.orders import recommend_order
@@ -59,7 +60,7 @@ def assess(fit: Fit, settings: Settings, streams: Streams) -> Json:
         findings += uncertainty.compare_intervals(fit, results)
         sampled = results.get("bootstrap")
         if tested.verdict == "found":
-            findings.append(_INTERVALS_ASSUME)
+            findings += [*ignored_conditions(fit, entry["tests"]), _INTERVALS_ASSUME]
         if (advice := recommend_order(fit)) is not None:
             entry["orders"] = advice[0]
             findings.append(advice[1])

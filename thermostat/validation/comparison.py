@@ -5,7 +5,9 @@ from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
+from thermostat.extrapolation import spoken
 from thermostat.findings import Finding
+from thermostat.phrases import listed
 from thermostat.quantities import Json
 from thermostat.validation.paired import SIGNIFICANT, against_best
 
@@ -102,8 +104,7 @@ def _verdict(best: str, tied: list[str], evidence: str) -> str:
 
 
 def _quoted(names: list[str]) -> str:
-    words = [f"“{name}”" for name in names]
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+    return listed(f"“{name}”" for name in names)
 
 
 def _f_tests(entries: Sequence[Json], nested: Collection[tuple[str, str]]) -> Iterator[Json]:
@@ -140,7 +141,7 @@ def _predictors(entries: Sequence[Json], comparison: Json) -> Iterator[Finding]:
             yield Finding(
                 "best-fit-not-best-predictor",
                 "warning",
-                f'The best fit is not the best predictor: with "{holdout["name"]}" held out, '
+                f"The best fit is not the best predictor: with {spoken(holdout['name'])} held out, "
                 f"{_quoted([winner])} misses by {errors[winner]:.3g} % and "
                 f"{_quoted([comparison['best']])} by {holdout['aapd']:.3g} %.",
             )

@@ -150,12 +150,25 @@ def _positive(element: Element, tag: str) -> float | None:
     return float(number.printed) if number and float(number.printed) > 0 else None
 
 
+def _size(assessment: Element, kind: str, quantity: Quantity, block: Block) -> float | None:
+    if symmetric := _positive(assessment, f"{kind}UncertValue"):
+        return symmetric
+    paths = [f"Asym{kind[1:]}Uncert/n{side}Value" for side in ("Positive", "Negative")]
+    sides = [parse_number(text_of(assessment, path), ".", grouped=False) for path in paths]
+    larger = max((abs(float(side.printed)) for side in sides if side), default=None)
+    if larger:
+        block.notes[f"{quantity.label}: of an asymmetric uncertainty, the larger side is used."] = (
+            None
+        )
+    return larger
+
+
 def _uncertainty(value: Element, definition: Element, quantity: Quantity, block: Block) -> float:
     for tag, prefix in _ASSESSMENTS.items():
         for assessment in value.findall(tag):
-            if standard := _positive(assessment, f"{prefix}StdUncertValue"):
+            if standard := _size(assessment, f"{prefix}Std", quantity, block):
                 return standard
-            if expanded := _positive(assessment, f"{prefix}ExpandUncertValue"):
+            if expanded := _size(assessment, f"{prefix}Expand", quantity, block):
                 key = f"{prefix}UncertAssessNum"
                 terms = [
                     e

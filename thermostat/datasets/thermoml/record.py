@@ -27,6 +27,7 @@ from thermostat.datasets.thermoml.naming import component_order, short_names
 from thermostat.datasets.uncertainties import uncertainty_column
 from thermostat.datasets.units import display_unit
 from thermostat.errors import InputError
+from thermostat.phrases import counted
 from thermostat.quantities import Json
 
 
@@ -137,7 +138,7 @@ class Record:
             "conditions": conditions,
             "summary": (
                 f"{', '.join(properties)} of {' + '.join(compounds)}; "
-                f"{len(block.points)} rows; {', '.join(conditions)}"
+                f"{counted(len(block.points), 'row')}; {', '.join(conditions)}"
             ),
         }
 
