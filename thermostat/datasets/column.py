@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -21,12 +22,13 @@ class Column:
     in Python's syntax, any other text as written, and "" where the cell is missing. `stem` is the
     head without its unit. `doubt` says why the head's unit cannot be used. An `auxiliary` column,
     such as an uncertainty, serves a model only by name; a `chosen` one was named by the user.
+    Numbers that were never printed have no `given_cells`, and are spelled out only when needed.
     """
 
     name: str
     header: str
     values: Array
-    cells: Strings
+    given_cells: Strings | None
     numeric: bool = True
     unit: str | None = None
     uncertainty: Array | None = None
@@ -40,13 +42,20 @@ class Column:
         return replace(
             self,
             values=self.values[positions],
-            cells=self.cells[positions],
+            given_cells=None if self.given_cells is None else self.given_cells[positions],
             uncertainty=uncertainty,
         )
 
+    @cached_property
+    def cells(self) -> Strings:
+        if self.given_cells is not None:
+            return self.given_cells
+        cells = ["" if value != value else shortest(value) for value in self.values.tolist()]
+        return np.array(cells, dtype=object)
+
     @property
     def missing(self) -> Mask:
-        return self.cells == ""
+        return np.isnan(self.values) if self.given_cells is None else self.given_cells == ""
 
     @property
     def words(self) -> Mask:
@@ -56,9 +65,7 @@ class Column:
 
 def number_column(name: str, values: Array, unit: str | None = None) -> Column:
     """Make a column of computed numbers; one that is not finite counts as missing."""
-    values = np.where(np.isfinite(values), values, np.nan)
-    cells = ["" if value != value else shortest(value) for value in values.tolist()]
-    return Column(name, name, values, np.array(cells, dtype=object), unit=unit)
+    return Column(name, name, np.where(np.isfinite(values), values, np.nan), None, unit=unit)
 
 
 def text_column(name: str, labels: Sequence[str]) -> Column:

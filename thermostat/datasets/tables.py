@@ -1,7 +1,7 @@
 """Make a data set from a grid of cells or from a DataFrame."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +10,7 @@ import pandas as pd
 
 from thermostat.datasets import limits
 from thermostat.datasets.cells import Stored
-from thermostat.datasets.column import Column, by_unique_name, shortest
+from thermostat.datasets.column import Column, by_unique_name, number_column, shortest
 from thermostat.datasets.dataset import Dataset
 from thermostat.datasets.grid import Grid
 from thermostat.datasets.heads import parse_head
@@ -28,7 +28,7 @@ _MOST_PARKED = 10
 def from_grid(grid: Grid, decimal: str | None, wide: str | None) -> Dataset:
     table = find_table(grid, wide=wide not in (None, _NOT_WIDE))
     table.notes[:0] = grid.notes
-    return _assemble(table, grid.source, grid.details, decimal, wide)
+    return _assemble(table, {}, grid.source, grid.details, decimal, wide)
 
 
 def from_frame(frame: pd.DataFrame, decimal: str | None, wide: str | None) -> Dataset:
@@ -42,17 +42,23 @@ def from_frame(frame: pd.DataFrame, decimal: str | None, wide: str | None) -> Da
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     table = Table(rows=rows)
-    for label, series in frame.items():
+    ready: dict[int, Column] = {}
+    for position, (label, series) in enumerate(frame.items()):
         parts = label if isinstance(label, tuple) else (label,)
         table.headers.append(" ".join(map(str, parts)).strip())
         # A 32-bit 0.1 is 0.10000000149 when widened, but not when printed.
         values = series.astype(str).astype(float) if series.dtype == np.float32 else series
-        table.columns.append([cell_text(value) for value in values.tolist()])
+        if values.dtype == np.float64 and not np.isinf(values.to_numpy()).any():
+            ready[position] = number_column("", values.to_numpy())
+        table.columns.append([] if position in ready else list(map(cell_text, values.tolist())))
     if isinstance(frame.columns, pd.RangeIndex):
         table.headers = [""] * len(table.headers)
     text = "\n".join("\t".join(cells) for cells in [table.headers, *table.columns])
-    data = _assemble(table, source, {"form": source}, decimal, wide)
-    return replace(data, sha256=hashlib.sha256(text.encode(errors="replace")).hexdigest())
+    digest = hashlib.sha256(text.encode(errors="replace"))
+    for column in ready.values():
+        digest.update(column.values.tobytes())
+    data = _assemble(table, ready, source, {"form": source}, decimal, wide)
+    return replace(data, sha256=digest.hexdigest())
 
 
 def cell_text(value: Any) -> str:
@@ -67,12 +73,18 @@ def cell_text(value: Any) -> str:
 
 
 def _assemble(
-    table: Table, source: str, details: Json, decimal: str | None, wide: str | None
+    table: Table,
+    ready: Mapping[int, Column],
+    source: str,
+    details: Json,
+    decimal: str | None,
+    wide: str | None,
 ) -> Dataset:
+    """`ready` holds, by position, the columns that are numbers already and have no cells."""
     marks = settle_marks(table.columns, table.rows, source, decimal)
     columns = [
-        headed(read_cells(cells, mark), header)
-        for header, cells, mark in zip(table.headers, table.columns, marks, strict=True)
+        headed(ready.get(position) or read_cells(table.columns[position], marks[position]), header)
+        for position, header in enumerate(table.headers)
     ]
     rows, notes = np.array(table.rows, dtype=np.intp), table.notes
     melted = None if wide == _NOT_WIDE else melt(columns, table.titles, source, wide)
@@ -110,7 +122,7 @@ def _set_aside_constants(columns: Sequence[Column], table: Table) -> list[Column
     for position in range(len(columns) - 1, 1, -1):
         column = columns[position]
         count = int((~column.missing).sum())
-        if not 0 < count <= min(_MOST_PARKED, len(column.cells) / 3):
+        if not 0 < count <= min(_MOST_PARKED, len(column.values) / 3):
             break
         if column.missing[:count].any() or not column.numeric:
             break

@@ -192,4 +192,4 @@ class Fit:
         return "\n".join(filter(None, [*lines, *(finding.message for finding in self.findings)]))
 
     def _by_row(self, values: Array, name: str) -> pd.Series:
-        return pd.Series(values, self.problem.data.frame.index, name=name)
+        return pd.Series(values, self.problem.data[self.problem.binding.output.column].index, name=name)
