@@ -83,6 +83,7 @@ class Calculated:
     def _detail(self, worst: int, missed: int, value: float) -> str:
         text, count = self.cells[worst], len(self.rows)
         ours = shown(value / self.factor, Printed(text).digits + 1)
+        ours = ours if np.isfinite(value) else "no finite value"
         if count == 1:
             return f"the printed value {text} is recomputed as {ours}"
         if not missed:

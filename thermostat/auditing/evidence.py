@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -73,7 +72,7 @@ class Judge:
         by_claim = rivals * self._chance_of_claims(checks, after) if restored else np.inf
         near = best is not None and self._near(reading, best, gain, after)
         with_claim = restored and gain >= _GAIN_WITH_CLAIM and by_fit <= _CHANCE_WITH_CLAIM
-        alone = near and gain >= _GAIN_ALONE and self.before > self._region
+        alone = near and gain >= _GAIN_ALONE and self.before > subject.region
         if not (restored or near):
             return None
         strong = with_claim or (alone and by_fit <= _CHANCE_ALONE) or by_claim <= _CHANCE_ALONE
@@ -110,18 +109,8 @@ class Judge:
     def _pairs(self, checks: Sequence[Check]) -> list[tuple[Check, Check]]:
         return list(zip(self.checks, checks, strict=True))
 
-    @cached_property
-    def _region(self) -> float:
-        """The RMS error, over the best fit's, at the edge of the joint 95 % confidence region."""
-        from scipy.special import fdtri
-
-        refit = self.subject.refit
-        assert refit is not None
-        rank = max(refit.diagnosis.rank, 1)
-        return math.sqrt(1 + rank * fdtri(rank, refit.dof, 0.95) / refit.dof)
-
     def _near(self, reading: Reading, best: Optimum, gain: float, after: float) -> bool:
-        if after <= max(SOUND, min(self._region, 3.0)):
+        if after <= max(SOUND, min(self.subject.region, 3.0)):
             return True
         left = math.sqrt(reading.least_cost(best.problem))
         return gain >= _GROSS_GAIN and left <= _GROSS_SHARE * _spread(best)

@@ -14,6 +14,7 @@ from thermostat.auditing.digits import (
     uncertainty_findings,
 )
 from thermostat.auditing.points import point_findings, suspect_points
+from thermostat.auditing.reading import Reading
 from thermostat.auditing.result import Audit, Verdict
 from thermostat.auditing.safety import non_finite_finding, range_findings
 from thermostat.auditing.subject import Subject
@@ -93,11 +94,8 @@ def _holding(subject: Subject, changes: Mapping[str, str]) -> Fit | None:
     problem, printed = subject.problem, subject.row.params
     values = dict(zip(problem.all_names, subject.reading.values.tolist(), strict=True))
     values |= {name: printed[name].reading(text).value for name, text in changes.items()}
-    held, none = problem.holding(values), np.empty(0)
-    usable = (np.abs(held.residuals(none)) < 1e90).all() and (
-        np.abs(held.predict(none)) < 1e90
-    ).all()
-    return solve(held) if usable else None
+    reading = Reading(problem.binding, np.array([*values.values()]), subject.reading.halves)
+    return solve(problem.holding(values)) if reading.usable(problem).all() else None
 
 
 def _twin_findings(subject: Subject, explanation: Explanation) -> list[Finding]:

@@ -119,6 +119,11 @@ def _rivals(
 
 
 def _same_curve(one: Support, other: Support) -> bool:
-    """A convention and a misprint can be two names for one change."""
+    """A convention and a misprint can be two names for one change. Two misprints cannot."""
+    if one.hypothesis.kind == other.hypothesis.kind == "misprint":
+        return bool(
+            (one.reading.values == other.reading.values).all()
+            and np.allclose(one.reading.predicted, other.reading.predicted, rtol=1e-10, atol=0)
+        )
     first, second = one.reading.predicted, other.reading.predicted
     return bool(np.abs(first - second).max() <= 1e-10 * np.abs(first).max())

@@ -59,6 +59,8 @@ def optimum_finding(subject: Subject) -> Finding | None:
         return None
     # Within one standard error of the best fit, the data can hardly tell the two apart.
     clear = min(ratios) > AS_GOOD and (min(ratios) ** 2 - 1) * refit.dof > 1
+    # With no claim, nothing says that these data were fitted, and the true values must pass too.
+    clear &= bool(subject.row.claims or subject.row.calculated) or min(ratios) > subject.region
     severity: Severity = "warning" if clear else "note"
     message = (
         f"The parameters are not the best fit to these data: the refit{values} has a sum of "

@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from thermostat.fitting import Binding, Problem
-from thermostat.quantities import Array, Positions
+from thermostat.quantities import Array, Mask, Positions
 
+_LARGEST = 1e90
 _MOST_CORNERS = 64
 _MOST_NUMBERS = 1_000_000
 
@@ -33,6 +34,11 @@ class Reading:
     def residuals(self, problem: Problem, params: Array) -> Array:
         """Return the residuals by the objective of `problem`."""
         return self._on_scale(problem).scaled(params) * problem.weights - problem.target
+
+    def usable(self, problem: Problem) -> Mask:
+        """Say at which rows the values are small enough to square and sum."""
+        sizes = np.maximum(np.abs(self.predicted), np.abs(self.residuals(problem, self.values)))
+        return sizes < _LARGEST
 
     @np.errstate(all="ignore")
     def cost(self, problem: Problem, params: Array) -> Array:

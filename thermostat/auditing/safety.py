@@ -48,10 +48,7 @@ def _column(problem: Problem, name: str) -> str:
 
 def non_finite_finding(subject: Subject) -> Finding:
     problem, reading = subject.problem, subject.reading
-    sound = np.isfinite(reading.predicted) & (
-        np.abs(reading.residuals(problem, reading.values)) < 1e90
-    )
-    rows = np.flatnonzero(~sound)
+    rows = np.flatnonzero(~reading.usable(problem))
     return Finding(
         "non-finite",
         "serious",

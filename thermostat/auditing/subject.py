@@ -114,6 +114,15 @@ class Subject:
         return None if self.refit is None else self._optimum(self.problem, self.refit.theta)
 
     @cached_property
+    def region(self) -> float:
+        """The RMS error, over the best fit's, at the edge of the joint 95 % confidence region."""
+        from scipy.special import fdtri
+
+        assert self.refit is not None
+        rank, dof = max(self.refit.diagnosis.rank, 1), self.refit.dof
+        return float(np.sqrt(1 + rank * fdtri(rank, dof, 0.95) / dof))
+
+    @cached_property
     def objectives(self) -> list[Problem]:
         """Our objective and, unless the user named it, the others that the paper may have used."""
         problem = self.problem
