@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from thermostat.datasets import read
     from thermostat.extrapolation import extrapolate
     from thermostat.findings import Finding
-    from thermostat.fitting import Fit, fit, model
+    from thermostat.fitting import Fit, evaluate, fit, model
     from thermostat.randomness import runs_test, sard, ssrd, systematic_error
     from thermostat.studies import Result, audit_table, check, load, run, validate
     from thermostat.uncertainty import bootstrap, mcmc, profile
@@ -25,7 +25,7 @@ _HOMES = {
     "datasets": ("read",),
     "extrapolation": ("extrapolate",),
     "findings": ("Finding",),
-    "fitting": ("Fit", "fit", "model"),
+    "fitting": ("Fit", "evaluate", "fit", "model"),
     "randomness": ("runs_test", "sard", "ssrd", "systematic_error"),
     "studies": ("Result", "audit_table", "check", "load", "run", "validate"),
     "uncertainty": ("bootstrap", "mcmc", "profile"),
@@ -44,6 +44,7 @@ __all__ = [
     "audit_table",
     "bootstrap",
     "check",
+    "evaluate",
     "extrapolate",
     "fit",
     "load",

@@ -101,3 +101,22 @@ def test_the_other_parameters_converge_where_one_slope_vanishes():
     held = fitted("y = exp(a*x) + (b - 1)^2*x^3", y, fix={"b": folded.params["b"]})
     assert folded.sse <= plain.sse * (1 + 1e-9)
     assert folded.params["a"] == pytest.approx(held.params["a"], rel=1e-6)
+
+
+def test_many_flat_directions_are_counted():
+    fit = fitted("y = a + (b + c + d + e + f)*x", 2 + 3 * X + NOISE)
+    assert kinds(fit) == ["unidentifiable"]
+    assert "only 2 combinations of the 6" in fit.findings[0].message
+
+
+def test_the_same_curve_from_other_parameters_is_a_rival_only_if_it_differs_elsewhere():
+    # At T = 1 the two terms can change places; at any other T they cannot.
+    model = "y = exp(-a*x) + exp(-b*x*T)"
+    data = pd.DataFrame({"x": np.tile(X, 2), "T": np.repeat([1.0, 2.0], 15)})
+    data["y"] = np.exp(-0.1 * data.x) + np.exp(-0.8 * data.x * data["T"]) + np.tile(NOISE, 2) / 20
+    isotherm, both = ts.fit(model, data[:15]), ts.fit(model, data)
+    assert kinds(isotherm) == ["several-minima"] and not kinds(both)
+    assert list(isotherm.minima[0].params) == pytest.approx(list(isotherm.params)[::-1], rel=1e-5)
+    assert not kinds(ts.fit(model.replace("*T", ""), data[:15]))
+    assert "ambiguous-extrapolation" in kinds(ts.extrapolate(both, "T > 1"))
+    assert "ambiguous-extrapolation" not in kinds(ts.extrapolate(both, "x > 8"))

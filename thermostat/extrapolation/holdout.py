@@ -25,6 +25,7 @@ class _Fold:
     label: str
     fit: Fit
     points: pd.DataFrame
+    rival_aapd: float
 
     @property
     def outside(self) -> Deviations:
@@ -128,7 +129,7 @@ def extrapolate(fit: Fit, holdout: str | None = None, *, level: float = 0.95) ->
         coverage=float(inside.mean()) if len(banded) else np.nan,
         pvalue=pvalue,
         along=plan.along,
-        findings=tuple(_findings(fit, holdout, points, pvalue, failed)),
+        findings=(*_findings(fit, holdout, points, pvalue, failed), *_rivals(holdout, folds)),
         points=points,
         _folds=tuple(folds),
         _failed=failed,
@@ -175,7 +176,9 @@ def _fold(fit: Fit, label: str, rows: Mask, along: str | None, level: float) -> 
         fitted, x = training.data.numbers(along), test.data.numbers(along)
         points["x"] = x
         points["distance"] = np.abs(x - np.clip(x, np.nanmin(fitted), np.nanmax(fitted)))
-    return _Fold(label, refit, points)
+    rivals = [binding.measured(m.params.to_numpy()) for m in refit.minima if m.rival]
+    missed = max((compare(test.observed, predicted).aapd for predicted in rivals), default=np.nan)
+    return _Fold(label, refit, points, missed)
 
 
 def _chow(full: Fit, part: Fit) -> float:
@@ -218,4 +221,17 @@ def _findings(
             "note",
             f"Leaving out {spoken(name)}, {len(failed)} of the groups could not be predicted and"
             f" are not counted. For {label}: {reason}",
+        )
+
+
+def _rivals(name: str, folds: list[_Fold]) -> Iterator[Finding]:
+    """The refit starts from the full fit, so a good prediction may owe something to hindsight."""
+    for fold in [fold for fold in folds if fold.rival_aapd > _MUCH_WORSE * fold.outside.aapd][:1]:
+        which = "" if fold.label == name else f" of {fold.label}"
+        yield Finding(
+            "ambiguous-extrapolation",
+            "warning",
+            f"Without {spoken(name)}, other parameters fit about as well, and miss the held-out "
+            f"points{which} by {fold.rival_aapd:.3g} % instead of {fold.outside.aapd:.3g} %. The "
+            "fitted rows alone cannot choose between the two.",
         )

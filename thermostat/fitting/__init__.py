@@ -3,6 +3,7 @@
 from thermostat.fitting.api import fit, require_points, solve
 from thermostat.fitting.batch import Solutions, chunks, solve_batch
 from thermostat.fitting.binding import Binding
+from thermostat.fitting.evaluation import evaluate
 from thermostat.fitting.options import Options
 from thermostat.fitting.problem import Conditions, Problem
 from thermostat.fitting.resolve import ModelSource, model, predictions, resolve_model
@@ -19,6 +20,7 @@ __all__ = [
     "Problem",
     "Solutions",
     "chunks",
+    "evaluate",
     "fit",
     "model",
     "predictions",

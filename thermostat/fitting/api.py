@@ -166,7 +166,9 @@ def _other_minima(result: Fit, found: Search) -> tuple[Minimum, ...]:
     # The edge of the joint 95 % confidence region (Beale, J. R. Stat. Soc. B 22, 41, 1960).
     reach = k * fdtri(k, min(result.noise_dof, 1e9), 0.95) * result.noise**2 if result.dof else 0.0
     minima = []
-    for other in found.others:
+    # Where the fit is not even locally unique, a look-alike is one more point of the same valley.
+    unique = found.alike is not None and result.diagnosis.determined.all()
+    for other in filter(None, [found.alike if unique else None, *found.others]):
         local = diagnose(problem, other.theta, found.probes)
         if local.stationary and local.rank >= result.diagnosis.rank:
             params = pd.Series(problem.expand(other.theta), problem.all_names, name="value")

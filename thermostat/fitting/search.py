@@ -7,6 +7,7 @@ import numpy as np
 from thermostat.errors import InputError
 from thermostat.fitting.batch import chunks, solve_batch
 from thermostat.fitting.linear import LinearPart, linear_parts
+from thermostat.fitting.look_alikes import look_alike
 from thermostat.fitting.problem import Problem
 from thermostat.fitting.solver import Solution, polish
 from thermostat.fitting.starts import drawn_starts, given_starts
@@ -22,12 +23,16 @@ _FAR_ABOVE = 100
 
 @dataclass(frozen=True)
 class Search:
-    """`others` are further local minima, deepest first; `probes` are points away from them."""
+    """`others` are further local minima, deepest first; `probes` are points away from them.
+
+    `alike` draws the same curve as `best` at the data, and another one beyond them.
+    """
 
     best: Solution
     others: tuple[Solution, ...]
     linear: bool
     probes: Array
+    alike: Solution | None = None
 
 
 @np.errstate(all="ignore")
@@ -70,7 +75,9 @@ def search(problem: Problem, hint: Array | None = None) -> Search:
     if not minima:
         _require_an_answer(problem, np.vstack([ends, pool[ranked[:20]]]))
         minima = [polish(problem, pool[np.argmin(_costs(problem, pool))])]
-    return Search(minima[0], tuple(minima[1:]), False, probes)
+    alike = look_alike(small, minima[0].theta, ends)
+    twin = None if alike is None else polish(problem, alike)
+    return Search(minima[0], tuple(minima[1:]), False, probes, twin)
 
 
 def _thinned(problem: Problem) -> Problem:

@@ -13,6 +13,9 @@ from thermostat.phrases import listed
 if TYPE_CHECKING:
     from thermostat.fitting.result import Fit
 
+# More flat directions than this are counted, not spelled out.
+_MOST_DIRECTIONS = 3
+
 
 def fit_findings(fit: Fit) -> Iterator[Finding]:
     if not fit.diagnosis.stationary:
@@ -48,6 +51,17 @@ def fit_findings(fit: Fit) -> Iterator[Finding]:
 
 def _flat_directions(fit: Fit) -> Iterator[Finding]:
     names, diagnosis = np.array(fit.problem.names), fit.diagnosis
+    if len(diagnosis.flat) > _MOST_DIRECTIONS and not diagnosis.runaway.any():
+        loose = names[diagnosis.undetermined]
+        yield Finding(
+            "unidentifiable",
+            "serious",
+            f"The data fix only {diagnosis.rank} combinations of the {len(names)} parameters, and "
+            f"do not determine {listed(loose)} separately. Fix {len(diagnosis.flat)} of those, or "
+            "add data that tell them apart.",
+            str(loose[0]),
+        )
+        return
     for direction in diagnosis.flat:
         involved = direction != 0
         group, first = listed(names[involved]), str(names[involved][0])
