@@ -24,10 +24,13 @@ class Cost:
     memory: int
 
 
-def cpu_seconds(job: Callable[[], object]) -> float:
-    start = time.process_time()
-    job()
-    return time.process_time() - start
+def cpu_seconds(job: Callable[[], object], least: float = 0.2) -> float:
+    """Return the mean time of as many calls as fill `least` seconds."""
+    start, calls = time.process_time(), 0
+    while not calls or time.process_time() - start < least:
+        job()
+        calls += 1
+    return (time.process_time() - start) / calls
 
 
 def command_cost(*command: str | Path, folder: Path | None = None) -> Cost:

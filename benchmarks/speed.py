@@ -140,7 +140,7 @@ def mcmc() -> Iterator[Race]:
     settings = {"nwalkers": WALKERS, "steps": PEER_STEPS, "burn": PEER_BURN_IN, "seed": 1}
     ts.mcmc(fit)
     results = []
-    took = cpu_seconds(lambda: results.extend(ts.mcmc(fit, rng=seed) for seed in range(ROUNDS)))
+    took = cpu_seconds(lambda: results.extend(ts.mcmc(fit, rng=n) for n in range(ROUNDS)), 0)
     ours = took / sum(result.ess.min() for result in results)
     took = cpu_seconds(lambda: peer.emcee(**settings, is_weighted=False, progress=False))
     chain = peer.result.chain[..., : len(fit.params)]

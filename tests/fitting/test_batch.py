@@ -115,8 +115,8 @@ def test_scipy_finishes_as_many_fits_as_it_is_allowed(plain):
 def test_chunks_do_not_change_the_answers(plain, monkeypatch):
     targets = replicas(plain, 120)
     whole = solve_batch(plain.problem, plain.theta, targets=targets)
-    monkeypatch.setattr(batch, "_CHUNK", 7 * 4 * len(T))
-    assert [part.stop - part.start for part in chunks(120, 4 * len(T))] == [7] * 17 + [1]
+    monkeypatch.setattr(batch, "_CHUNK", 8 * 4 * len(T))
+    assert [part.stop - part.start for part in chunks(120, 4 * len(T))] == [8] * 15
     parted = solve_batch(plain.problem, plain.theta, targets=targets)
     assert parted.theta == pytest.approx(whole.theta, rel=1e-6)
 

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import NamedTuple
 
 from thermostat.datasets.units import (
@@ -94,6 +95,7 @@ def identifier(text: str) -> str:
     return name if name.isidentifier() or not name else "_" + name
 
 
+@lru_cache(maxsize=4096)
 def loose(text: str) -> str:
     """Return the form in which names are compared when case, spaces and script do not count."""
     text = unicodedata.normalize("NFKC", text)

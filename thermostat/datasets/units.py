@@ -142,6 +142,7 @@ def convert(value: Any, from_unit: str, to_unit: str) -> Any:
     return value * factor + offset
 
 
+@lru_cache(maxsize=1024)
 def display_unit(unit: str) -> str:
     """Return a unit as it is printed.
 

@@ -20,6 +20,11 @@ _FULL_STEPS, _PATIENCE = 12, 3
 # For many small matrices, arithmetic across the batch beats one LAPACK call each.
 _MANY, _SMALL = 100, 6
 
+# glibc gives freed memory back to the system once it exceeds twice the largest block freed so far
+# (mallopt(3)), and every step would then fault its arrays in anew, at a third of a refit's time.
+# This block is never touched, so it costs no memory.
+np.empty(10 * _CHUNK)
+
 
 @dataclass(frozen=True)
 class Solutions:
@@ -33,7 +38,8 @@ class Solutions:
 
 def chunks(count: int, numbers_each: int) -> Iterator[slice]:
     """Split `count` replicas into slices of bounded memory."""
-    size = max(_CHUNK // max(numbers_each, 1), 1)
+    # Slices of one size, so that none costs a round of calls for a handful of replicas.
+    size = -(-count // max(round(count * numbers_each / _CHUNK), 1)) or 1
     return (slice(first, min(first + size, count)) for first in range(0, count, size))
 
 

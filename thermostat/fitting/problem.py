@@ -199,8 +199,8 @@ class Problem:
         wanted = [variable for variable in used.inputs if variable.name not in used.constants]
         found = match(data, wanted)
         for source in found.values():
-            missing = np.flatnonzero(data[source.column].isna())
-            if len(missing):
+            if len(data.complete([source.column])) < len(data):
+                missing = np.flatnonzero(data[source.column].isna())
                 raise InputError(
                     f'{data.place(int(missing[0]))}, column "{source.column}" is empty. '
                     "Give every condition a value."
@@ -217,10 +217,8 @@ class Problem:
                 continue
             fitted = self.sources[variable.name].column
             unit, column = self.data.unit(fitted), data.find(fitted) or data.find(variable.name)
-            if column is None and self.data[fitted].nunique() == 1:
-                data = data.with_column(
-                    fitted, np.repeat(self.data[fitted].iloc[0], len(data)), unit
-                )
+            if column is None and fitted in self._constant_inputs:
+                data = data.with_column(fitted, self._constant_inputs[fitted], unit)
             elif column is not None and unit and not data.unit(column):
                 data = read(data, unit={column: unit})
             elif column is not None and unit and variable.unit is None:
@@ -229,6 +227,11 @@ class Problem:
                     column, data.numbers(column) * same.factor + same.offset, unit
                 )
         return data
+
+    @cached_property
+    def _constant_inputs(self) -> dict[str, Any]:
+        columns = {source.column: self.data[source.column] for source in self.sources.values()}
+        return {name: cells.iloc[0] for name, cells in columns.items() if cells.nunique() == 1}
 
     @cached_property
     def _unweighted(self) -> bool:

@@ -22,7 +22,10 @@ _WIDEST_CELL = 0.8
 _MOST_STEPS = 40
 # Convergence is quadratic, so a step this small leaves an error at rounding level.
 _LAST_STEP = 1e-8
-_CHUNK = 8192
+# The hole equations' first steps are in single precision, which is four times as fast. A step that
+# only undoes its rounding leaves an error near 1e-12.
+_ROUGH_STEPS, _LAST_HOLE_STEP = 4, 1e-6
+_CHUNK = 10_000
 
 
 @dataclass(frozen=True)
@@ -154,9 +157,9 @@ def _solve_holes(t: Array, p: Array, flexibility: Array, segments: Array) -> Arr
     # How ln V = -ln y - 3 ln x answers a unit added to either equation's residual.
     by_p = (3 * at.h_u - at.h_x * holes / y) / determinant
     by_h = (at.p_x * holes / y - 3 * at.p_u) / determinant
-    result = np.array(
-        [1 / (y * x * x * x), holes, by_p * at.p_t + by_h * at.h_t, -by_p, -by_h * at.mixing]
-    )
+    # What is left of the residuals gives one more Newton step for nothing.
+    volume = (1 + by_p * at.p + by_h * at.h) / (y * x * x * x)
+    result = np.array([volume, holes, by_p * at.p_t + by_h * at.h_t, -by_p, -by_h * at.mixing])
     stable = (determinant < 0) & (by_p > 0) & (y >= _LEAST_OCCUPIED) & (x >= _WIDEST_CELL)
     result[:, ~stable] = np.nan
     return result
@@ -166,17 +169,21 @@ def _iterate(state: Array, valid: Mask) -> tuple[Array, Array]:
     """Return x and u for each column of `state`, dropping states from the work as they settle."""
     solution = np.full((2, state.shape[1]), np.nan)
     active = np.flatnonzero(valid)
-    state = state[:, active]
-    t, _, stiffness, bonded = state
+    state = state.take(active, axis=1)
+    rough = state.astype(np.float32)
+    t, _, stiffness, bonded = rough
     # The hole equation of a nearly full lattice, with round numbers for its slowly changing terms.
-    x, u = np.full(active.size, 1.02), np.maximum(2.0, bonded + (0.2 / t - 5) / stiffness)
-    for steps_left in reversed(range(_MOST_STEPS)):
+    x, u = np.full_like(t, 1.02), np.maximum(2.0, bonded + (0.2 / t - 5) / stiffness)
+    for _ in range(_ROUGH_STEPS):
+        x, u, _ = _step(x, u, rough)
+    x, u = x.astype(float), u.astype(float)
+    for steps_left in reversed(range(_MOST_STEPS - _ROUGH_STEPS)):
         x, u, size = _step(x, u, state)
-        going = size > _LAST_STEP
+        going = size > _LAST_HOLE_STEP
         if going.sum() <= 0.75 * going.size or not steps_left:
-            settled = size <= _LAST_STEP
-            solution[:, active[settled]] = x[settled], u[settled]
-            active, state, x, u = active[going], state[:, going], x[going], u[going]
+            settled = size <= _LAST_HOLE_STEP
+            solution[0, active[settled]], solution[1, active[settled]] = x[settled], u[settled]
+            active, state, x, u = active[going], state.compress(going, axis=1), x[going], u[going]
             if not active.size:
                 break
     return solution[0], solution[1]
