@@ -25,7 +25,6 @@ LEVEL = 0.05
 BAND = (0.035, 0.065)
 HEAVY_TAILS = (0.0, 0.08)
 SIZES = (8, 12, 26, 100)
-SIMULATIONS = 199
 SEED = 1
 
 # The formula, the truth as a function of x from 0 to 1, and the noise.
@@ -94,13 +93,13 @@ def fits(case: Case, trials: int, rng: np.random.Generator) -> Iterator[Fit]:
 def results(case: Case, trials: int) -> Iterator[dict[str, Any]]:
     rng = generator_for(SEED, case)
     for fitted in fits(case, trials, rng):
-        yield systematic_error(fitted, rng=rng, n_simulations=SIMULATIONS).to_dict()
+        yield systematic_error(fitted, rng=rng).to_dict()
 
 
 def false_alarms(case: Case, trials: int) -> float:
     """Return how often the verdict is "found", without the cost of describing each result."""
     rng = generator_for(SEED, case)
-    pvalues = [overall_pvalue(fitted, SIMULATIONS, rng) for fitted in fits(case, trials, rng)]
+    pvalues = [overall_pvalue(fitted, None, rng) for fitted in fits(case, trials, rng)]
     return float(np.mean([p is not None and p <= LEVEL for p in pvalues]))
 
 

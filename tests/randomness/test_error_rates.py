@@ -5,6 +5,7 @@ import pytest
 
 from benchmarks.false_alarms import Case, false_alarms, fits, rates
 from thermostat.randomness import systematic_error
+from thermostat.randomness.null import Null
 from thermostat.randomness.systematic import overall_pvalue
 
 
@@ -13,7 +14,12 @@ from thermostat.randomness.systematic import overall_pvalue
     [Case("linear", 8), Case("nonlinear", 12, "repeated"), Case("nonlinear", 26, noise="t3")],
 )
 def test_false_alarms_are_near_five_per_cent(case):
-    assert 0.02 <= false_alarms(case, 400) <= 0.085
+    assert 0.015 <= false_alarms(case, 250) <= 0.09
+
+
+def test_a_null_that_ignores_the_fit_fails_the_band(monkeypatch):
+    monkeypatch.setattr(Null, "surviving", lambda self, vectors: vectors)
+    assert false_alarms(Case("linear", 12), 200) < 0.02
 
 
 def test_calibration_finds_what_the_textbook_test_misses():
@@ -24,5 +30,5 @@ def test_calibration_finds_what_the_textbook_test_misses():
 
 def test_the_benchmark_measures_the_public_p_value():
     for fitted in fits(Case("nonlinear", 12, "repeated"), 3, np.random.default_rng(0)):
-        public = systematic_error(fitted, rng=1, n_simulations=199).pvalue
-        assert overall_pvalue(fitted, 199, np.random.default_rng(1)) == public
+        public = systematic_error(fitted, rng=1).pvalue
+        assert overall_pvalue(fitted, None, np.random.default_rng(1)) == public

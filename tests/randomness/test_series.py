@@ -142,3 +142,11 @@ def test_ranks_match_scipy_and_direction_does_not_matter(values):
     np.testing.assert_array_equal(mid_ranks(series), stats.rankdata(series))
     for test in (ssrd, sard, runs_test):
         assert test(series).pvalue == pytest.approx(test(-series[::-1]).pvalue)
+
+
+@pytest.mark.parametrize(
+    "values", [np.ma.array([1, 2, 3, 4], mask=[0, 1, 0, 0]), np.array([1, 2, 3j])]
+)
+def test_masked_and_complex_values_are_refused(values):
+    with pytest.raises(InputError):
+        ssrd(values)

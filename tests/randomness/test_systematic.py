@@ -61,7 +61,7 @@ def test_the_result_is_small_seeded_json(acetone):
     assert result != systematic_error(acetone, rng=1).to_dict()
     figure = result["systematic_error"]["null_distribution"]
     assert len(figure["edges"]) - 1 == len(figure["counts"]) == len(figure["textbook_counts"])
-    assert sum(figure["counts"]) == 1999 == pytest.approx(sum(figure["textbook_counts"]), rel=0.01)
+    assert sum(figure["counts"]) == 19999 == pytest.approx(sum(figure["textbook_counts"]), rel=0.01)
 
 
 @pytest.mark.parametrize("bend", [0, 0.3])
@@ -229,3 +229,60 @@ def test_tied_and_degenerate_tables_get_a_verdict(rows, formula, loss, sigma):
     assert (result.verdict == "found") == (result.pvalue <= 0.05)
     assert result.tests[["p", "p_textbook"]].stack().between(0, 1).all()
     assert not any("nan" in finding.message.split() for finding in result.findings)
+
+
+def test_a_small_p_is_refined_unless_it_is_beyond_doubt(acetone, line, noise):
+    # 0.00265 is from 400,000 sets of normal errors, projected and ranked with NumPy alone.
+    for seed in range(5):
+        tests = systematic_error(acetone, rng=seed).tests.set_index("test")
+        assert tests.p["ssrd"] == pytest.approx(0.00265, abs=0.0012)
+    for y in (X + 0.01 * noise(20), X + BOWL):
+        assert summary(line(X, y))["simulations"] == 1999
+
+
+def test_a_steady_ratio_or_offset_is_told_as_such(unfitted, noise):
+    y = np.exp(4 * X)
+    scaled = systematic_error(unfitted(y, y * (1.03 + 0.002 * noise(20)), x=X))
+    assert "too high by about 3 % throughout" in verdict(scaled).message
+    shifted = systematic_error(unfitted(y, y - 0.5 + 0.005 * noise(20), x=X))
+    assert "too low by about 0.5 throughout" in verdict(shifted).message
+
+
+def test_a_local_percentage_is_of_the_local_values(unfitted, noise):
+    y = np.exp(6 * X)
+    calculated = y * np.where(X > 0.8, 0.9, 1) + 0.01 * noise(20)
+    pattern = summary(unfitted(y, calculated, x=X))["pattern"]
+    assert pattern["throughout"] is None
+    assert pattern["where"]["percent"] == pytest.approx(10, rel=0.01)
+
+
+def test_a_found_pattern_is_never_said_to_be_of_size_zero(line):
+    found = systematic_error(line(X[:5], 1 + X[:5] + [0.0035, 0.0082, 0.0033, -0.013, 0.009]))
+    assert found.verdict == "found"
+    assert "too faint" in verdict(found).message
+
+
+def test_scatter_in_proportion_to_the_value_is_no_outlier(unfitted, line, noise):
+    y, errors = np.exp(8 * X**2), 0.01 * noise(20).clip(-1.5, 1.5)
+    errors[-1] = 0.015
+
+    def flagged(calculated):
+        result = systematic_error(unfitted(y, calculated, x=X)).to_dict()
+        return [point["row"] for point in result["flagged_points"]]
+
+    assert flagged(y * (1.03 + errors)) == []
+    assert flagged(y * (1 + errors + 0.2 * (X == 1))) == [19]
+    assert flagged(y + errors + 0.2 * (X == 1)) == [19]
+
+
+def test_copied_rows_are_named_and_true_repeats_are_not(line, noise):
+    for errors, expected in ((np.tile(noise(20), 2), True), (noise(40), False)):
+        result = systematic_error(line(np.tile(X, 2), np.tile(X, 2) + 0.01 * errors))
+        assert ("copied-rows" in [finding.kind for finding in result.findings]) == expected
+
+
+def test_one_degree_of_freedom_gives_no_evidence_of_anything():
+    data = pd.DataFrame({"x": [1, 2, 4.0], "y": [2.6, 7.9, 54]})
+    result = systematic_error(fit("y = a*exp(b*x)", data))
+    assert (result.tests.p == 1).all()
+    assert result.to_dict()["diagnostics"] == []

@@ -36,12 +36,19 @@ class Statistics:
     def deciding(self) -> list[Key]:
         return [key for key in self.values if key[0] in _DECIDING]
 
+    def followed_by(self, more: "Statistics") -> "Statistics":
+        """Add further simulations of the same residuals."""
+        return Statistics({k: np.append(v, more.values[k][1:]) for k, v in self.values.items()})
+
     def observed(self, key: Key) -> float:
         return float(self.values[key][0])
 
     def extremity(self, key: Key) -> Array:
         """Standardise a statistic so that more means more evidence of a pattern."""
         values = self.values[key]
+        if np.ptp(values) <= 1e-9 * np.abs(values).max():
+            # Where the fit leaves the statistic no choice, only rounding varies.
+            return np.zeros(len(values))
         z = (values - values.mean()) / (values.std() or 1.0)
         if key[0] in _TWO_SIDED:
             return np.abs(z) if key != OFFSET else np.abs(values) / (values.std() or 1.0)
@@ -96,7 +103,7 @@ class _Battery:
         self.repeats = (
             layout.repeated
             and len(layout.counts) > max(null.fit.diagnosis.rank, 1)
-            and 2 * _copies(null, layout) <= len(layout.rows) - len(layout.counts)
+            and 2 * copies(null, layout) <= len(layout.rows) - len(layout.counts)
         )
 
     def measure(self, residuals: Array) -> dict[Key, Array]:
@@ -135,7 +142,7 @@ class _Battery:
         return path.trend
 
 
-def _copies(null: Null, layout: Layout) -> int:
+def copies(null: Null, layout: Layout) -> int:
     """Count the rows that repeat the row before them in both conditions and residual."""
     same = np.append(False, np.diff(null.residuals) == 0)
     same[layout.starts] = False

@@ -7,12 +7,14 @@ import numpy as np
 from thermostat.quantities import Json
 from thermostat.randomness.battery import LACK_OF_FIT, Statistics
 from thermostat.randomness.layout import Layout
-from thermostat.randomness.null import Null
+from thermostat.randomness.null import LEAST_DOF, Null
 
 
 def diagnostics(null: Null, layout: Layout, statistics: Statistics) -> list[Json]:
     """Return those that the data allow."""
     found = [_lack_of_fit(null, layout, statistics), _chi_square(null)]
+    if null.fit.dof < LEAST_DOF:
+        return [entry for entry in found if entry]
     found += [
         {
             "name": "durbin_watson",

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from thermostat.quantities import Array, Json
+from thermostat.quantities import Array, Json, Mask
 from thermostat.randomness.null import Null, studentized
 
 # Clean normal data get a flag of either kind at most this often.
@@ -35,11 +35,14 @@ def flagged_points(null: Null) -> list[Json]:
         robust, left = _robustly_studentized(null, room)
         robust_p = 2 * stdtr(left, -np.abs(robust))
         t, p = np.where(robust_p < p, robust, t), np.minimum(robust_p, p)
-    reasons = {
-        "outlier": n * p <= _OUTLIER_RATE,
-        "influential": (cook > _LARGE_COOK) & (used * p <= _INFLUENCE_RATE * leverage) & (used > 0),
-        "sole support": sole,
-    }
+
+    def reasons_for(p: Array) -> dict[str, Mask]:
+        steers = (cook > _LARGE_COOK) & (used * p <= _INFLUENCE_RATE * leverage) & (used > 0)
+        return {"outlier": n * p <= _OUTLIER_RATE, "influential": steers, "sole support": sole}
+
+    reasons = reasons_for(p)
+    if (suspects := reasons["outlier"] | reasons["influential"]).any():
+        reasons = reasons_for(np.maximum(p, _as_ratios(null, suspects)))
     flagged = np.flatnonzero(np.any(list(reasons.values()), axis=0))
     numbers, predicted = np.asarray(fit.problem.data.rows), fit.predicted.to_numpy()
     return [
@@ -55,6 +58,40 @@ def flagged_points(null: Null) -> list[Json]:
         }
         for i in flagged[np.argsort(-np.abs(t[flagged]), kind="stable")]
     ]
+
+
+def _as_ratios(null: Null, suspects: Mask) -> Array:
+    """Return each point's p-value for scatter in proportion to the value, if that is the case.
+
+    A large value then has a large error, and is no outlier. The other points decide the case, by
+    restricted likelihood. If they favour even scatter, the p-values are 0.
+    """
+    from scipy.special import stdtr
+
+    fit, problem, none = null.fit, null.fit.problem, np.zeros(len(null.rows))
+    sizes = fit.predicted.to_numpy()[null.rows]
+    weighted = problem.objective != "absolute" or problem.options.sigma or problem.options.sigma_x
+    if weighted or problem.loss is not None or not ((sizes > 0).all() or (sizes < 0).all()):
+        return none
+    sizes = np.abs(sizes)
+
+    def refitted(scale: Array, rows: Mask) -> tuple[Array, Array, float]:
+        columns = null.basis / scale[:, np.newaxis] if len(fit.theta) else np.ones((fit.n, 1))
+        basis, upper = np.linalg.qr(columns[rows])
+        scaled = (null.residuals / scale)[rows]
+        left = scaled - basis @ (basis.T @ scaled)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            misfit = (len(left) - len(upper)) / 2 * np.log(left @ left) + np.log(scale[rows]).sum()
+            misfit += np.log(np.abs(np.diag(upper))).sum() if len(fit.theta) else 0.0
+        return left, basis, float(misfit)
+
+    if not refitted(sizes, ~suspects)[2] < refitted(np.ones(fit.n), ~suspects)[2]:
+        return none
+    left, basis, _ = refitted(sizes, np.ones(fit.n, bool))
+    dof, room = fit.n - basis.shape[1] - 1, np.maximum(1 - np.sum(basis**2, axis=1), 1e-6)
+    if left @ left <= 1e-20 * np.sum((null.residuals / sizes) ** 2):
+        return none + 1
+    return 2 * stdtr(dof, -np.abs(studentized(left, room, dof)))
 
 
 def _robustly_studentized(null: Null, room: Array) -> tuple[Array, int]:

@@ -11,6 +11,8 @@ from thermostat.quantities import Array, Positions
 
 Method = Literal["permutation", "projection", "refit"]
 
+# With fewer degrees of freedom the residuals have one shape, or one dial's worth of shapes.
+LEAST_DOF = 3
 # Projection stands in for refitting while the model, moved by one standard error, leaves its
 # tangent plane by less than this share of the noise, and no bound is within so many errors.
 _FLAT = 0.1

@@ -15,6 +15,8 @@ from thermostat.randomness.null import Null
 _WITHIN_UNCERTAINTY = (0.5, 1.0)
 _WITHIN_RESOLUTION = (0.35, 0.55)
 _ONE_IN_A_MILLION = 1e-4  # per cent
+# Deviations are the same throughout if they scatter by under this share of their mean.
+_STEADY = 0.35
 _HIGHEST_DEGREE = 10
 _MOST_READ = 2000
 
@@ -33,8 +35,10 @@ def describe_pattern(null: Null, layout: Layout, statistics: Statistics) -> Json
     deviations = fit.predicted.to_numpy()[null.rows] - observed
     share = _share(null, layout, statistics)
     worst, where = _worst_stretch(null, layout)
-    by_ratio = problem.objective != "absolute" and bool(observed.all())
-    magnitude = np.abs(observed) if by_ratio else np.full(fit.n, np.abs(observed).mean() or np.nan)
+    throughout = _throughout(deviations, observed)
+    if throughout:
+        share = 1.0
+        worst, where = _everywhere(null)
 
     def against(multiples: Array) -> tuple[float, float]:
         known = np.isfinite(multiples)
@@ -42,7 +46,14 @@ def describe_pattern(null: Null, layout: Layout, statistics: Statistics) -> Json
         size = np.sqrt(share * np.mean(multiples[known] ** 2)) if known.any() else np.nan
         return float(size), float(abs(local.mean())) if len(local) else np.inf
 
-    percent = against(100 * deviations / magnitude)
+    if observed.all() and (problem.objective != "absolute" or throughout == "ratio"):
+        percent = against(100 * deviations / np.abs(observed))
+    else:
+        # Ratios of sums, so that a value near zero cannot swamp the rest.
+        percent = (
+            _percent(against(deviations)[0], np.sqrt(np.mean(observed**2))),
+            _percent(against(deviations)[1], np.abs(observed[worst]).mean()),
+        )
     stated = None if problem.stated is None else against(null.residuals / problem.stated[null.rows])
     within = {
         "stated uncertainty": stated and np.less_equal(stated, _WITHIN_UNCERTAINTY).all(),
@@ -60,6 +71,7 @@ def describe_pattern(null: Null, layout: Layout, statistics: Statistics) -> Json
         "unit": problem.data.unit(problem.binding.output.column),
         "percent": percent[0],
         "share": share,
+        "throughout": throughout,
         "where": {
             **where,
             "direction": "too high" if null.residuals[worst].sum() > 0 else "too low",
@@ -70,6 +82,28 @@ def describe_pattern(null: Null, layout: Layout, statistics: Statistics) -> Json
         "negligible": reason is not None,
         "negligible_against": reason,
     }
+
+
+def _percent(size: float, magnitude: float) -> float:
+    return float(100 * size / magnitude) if magnitude else np.inf
+
+
+def _throughout(deviations: Array, observed: Array) -> str | None:
+    """Say whether the model is off by much the same "ratio", or "amount", at every point."""
+    forms = {"amount": deviations}
+    if observed.all():
+        forms["ratio"] = deviations / np.abs(observed)
+    spreads = {
+        name: float(form.std() / abs(form.mean()))
+        for name, form in forms.items()
+        if (form > 0).all() or (form < 0).all()
+    }
+    best = min(spreads, key=spreads.__getitem__, default=None)
+    return best if best and spreads[best] <= _STEADY else None
+
+
+def _everywhere(null: Null) -> tuple[Positions, Json]:
+    return np.arange(len(null.rows)), {"variable": None, "range": None, "unit": None, "at": {}}
 
 
 def resolution(fit: Fit) -> Array:
@@ -102,6 +136,9 @@ def _share(null: Null, layout: Layout, statistics: Statistics) -> float:
         elif key in (OFFSET, LACK_OF_FIT):
             explained = values**2 if key == OFFSET else values
             shares.append(1 - (1 - explained[0]) / max(1 - explained[1:].mean(), 1e-12))
+        elif key[0] == "pearson" and (spread := np.mean(values[1:] ** 2)) > 0:
+            # The fit shrinks this correlation; its simulated size says by how much.
+            shares.append((values[0] ** 2 / spread - 1) / max(null.fit.dof - 1, 1))
     shares += [_polynomial_share(null, layout.spread(p, p.values)) for p in layout.paths]
     return float(np.clip(max(shares), 0, 1))
 
@@ -123,7 +160,7 @@ def _polynomial_share(null: Null, values: Array) -> float:
 def _worst_stretch(null: Null, layout: Layout) -> tuple[Positions, Json]:
     """Find the rows of the stretch of one line whose mean residual is most clearly not zero."""
     if not layout.paths:
-        return np.arange(len(null.rows)), {"variable": None, "range": None, "unit": None, "at": {}}
+        return _everywhere(null)
     scans = [_scan(null, layout, path) for path in layout.paths]
     best = int(np.argmax([float(f"{scan[0]:.6g}") for scan in scans]))
     path, (_, first, last) = layout.paths[best], scans[best]

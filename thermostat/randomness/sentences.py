@@ -11,6 +11,9 @@ _SIDE_LEVEL = 0.01
 _MOST_NAMED = 8
 _SHORT = 10
 _DOMINANT = 0.7
+_MEASURABLE = 0.005
+# Exact repeats in this share of the rows narrow the intervals by a tenth or more.
+_MANY_COPIES = 0.2
 
 _FLAGS = {
     "outlier": "further from the model than the scatter of the other points explains",
@@ -46,15 +49,11 @@ def verdict_finding(summary: Json, diagnostics: list[Json], n: int, dof: int) ->
         return Finding("no-systematic-error", "note", message)
     pattern = summary["pattern"]
     floor = summary["p"] <= 1.5 / (summary["simulations"] + 1)
-    p = f"p ≤ {number(summary['p'])}" if floor else p_text(summary["p"])
+    p = f"p ≤ {number(summary['p'])}" if floor and summary["p"] >= 1e-4 else p_text(summary["p"])
     opening = "real but negligible" if pattern["negligible"] else "not random scatter"
     parts = [
         f"The model has a systematic error: the pattern in its residuals is {opening} ({p}).",
-        (
-            f"It is about {_size(pattern, pattern['unit'])} and makes up "
-            f"{100 * pattern['share']:.0f} % of the squared error."
-        ),
-        _place(pattern),
+        _extent(pattern),
         _weight(pattern),
     ]
     if summary.get("p_without_outliers", 0) > LEVEL:
@@ -78,6 +77,20 @@ def _size(sizes: Json, unit: str | None) -> str:
     return f"{number(sizes['percent'])} % ({absolute})" if sizes["percent"] < 1e6 else absolute
 
 
+def _extent(pattern: Json) -> str:
+    where, unit = pattern["where"], pattern["unit"]
+    if pattern["throughout"]:
+        amount = f"{number(where['size'])} {unit or ''}".strip()
+        by = f"{number(where['percent'])} %" if pattern["throughout"] == "ratio" else amount
+        return f"The model is {where['direction']} by about {by} throughout."
+    if pattern["share"] < _MEASURABLE:
+        return f"It is too faint beside the scatter for its size to be told. {_place(pattern)}"
+    return (
+        f"It is about {_size(pattern, unit)} and makes up {100 * pattern['share']:.0f} % of the "
+        f"squared error. {_place(pattern)}"
+    )
+
+
 def _place(pattern: Json) -> str:
     where = pattern["where"]
     amount = f"the model is {where['direction']} by {_size(where, pattern['unit'])} on average."
@@ -98,6 +111,8 @@ def _weight(pattern: Json) -> str:
         return "That is under one part in a million, though no uncertainty is stated to compare."
     if ratio is None:
         return "No uncertainty is stated, so compare that with the accuracy you need."
+    if pattern["share"] < _MEASURABLE:
+        return "Compare that with the stated uncertainty."
     return f"The pattern is {number(ratio)} times the stated uncertainty."
 
 
@@ -147,6 +162,17 @@ def diagnostic_findings(summary: Json, diagnostics: list[Json]) -> Iterator[Find
         )
 
 
+def copy_findings(count: int, n: int) -> Iterator[Finding]:
+    if count > 1 and count >= _MANY_COPIES * n:
+        yield Finding(
+            "copied-rows",
+            "warning",
+            f"{count} of the {n} rows repeat another row exactly, in conditions and in value. Each "
+            "counts as a measurement of its own. If they are copies, the intervals are too narrow: "
+            "remove them.",
+        )
+
+
 def flag_findings(flagged: list[Json]) -> Iterator[Finding]:
     for why, meaning in _FLAGS.items():
         rows = [str(point["row"]) for point in flagged if point["why"] == why]
@@ -158,5 +184,5 @@ def flag_findings(flagged: list[Json]) -> Iterator[Finding]:
         yield Finding(
             "outlier" if why == "outlier" else "influential-point",
             "note" if why == "sole support" else "warning",
-            f"{subject} {meaning}. Check against the source; nothing was removed.",
+            f"{subject} {meaning}. Check the data against their source; nothing was removed.",
         )

@@ -125,7 +125,9 @@ def _standardised(gap: float, variance: float) -> float:
 
 def _checked(values: ArrayLike, caller: str) -> Array:
     try:
-        series = np.asarray(values, dtype=float)
+        if np.iscomplexobj(values):
+            raise TypeError
+        series: Array = np.ma.asarray(values, dtype=float).filled(np.nan)
     except (TypeError, ValueError):
         raise InputError(f"{caller}: the series is not all numbers. Give a list of them.") from None
     if series.ndim != 1:

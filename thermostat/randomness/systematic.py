@@ -8,20 +8,22 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from thermostat.display import Displayed
 from thermostat.errors import InputError
 from thermostat.findings import Finding, ranked
 from thermostat.fitting import Fit, solve_batch
 from thermostat.fitting.identifiability import diagnose
 from thermostat.quantities import Json
-from thermostat.randomness.battery import LACK_OF_FIT, OFFSET, Statistics, run_battery
+from thermostat.randomness.battery import LACK_OF_FIT, OFFSET, Statistics, copies, run_battery
 from thermostat.randomness.diagnostics import diagnostics
 from thermostat.randomness.flags import flagged_points
 from thermostat.randomness.layout import Layout, lay_out
-from thermostat.randomness.null import Null, null_for
+from thermostat.randomness.null import LEAST_DOF, Null, null_for
 from thermostat.randomness.pattern import describe_pattern
 from thermostat.randomness.scores import shape_scores, tail_pvalue
 from thermostat.randomness.sentences import (
     LEVEL,
+    copy_findings,
     diagnostic_findings,
     flag_findings,
     verdict_finding,
@@ -35,13 +37,15 @@ Verdict = Literal["found", "not found", "too few points"]
 _BUDGET = 63_250
 _USUAL_SIMULATIONS = (199, 1999)
 _ALLOWED_SIMULATIONS = (99, 1_000_000)
-# With fewer degrees of freedom the residuals have one shape, or one dial's worth of shapes.
-_LEAST_DOF = 3
+# A p-value this small rests on few simulations, and may be near the verdict's line, so it gets
+# more: this many in all, as far as a budget of simulated points allows.
+_WORTH_REFINING, _REFINED = 0.1, 20_000
+_REFINING_BUDGET = {"permutation": 600_000, "projection": 600_000, "refit": 120_000}
 _MOST_FLAGS = 20
 
 
 @dataclass(frozen=True, eq=False)
-class SystematicError:
+class SystematicError(Displayed):
     """`pvalue` covers all tests and variables; it is 1 where nothing could be tested.
 
     In `tests`, `p` allows for the fit, and `z` and `p_textbook` do not.
@@ -64,7 +68,8 @@ def systematic_error(
 
     SSRD, SARD, runs, Spearman and Pearson are taken along each variable, within each isotherm and
     system. Repeated points add a test of lack of fit, and unfitted predictions one of offset.
-    `n_simulations` is 1999 up to 1,000 points, and falls to 199 at 100,000.
+    `n_simulations` is 1999 up to 1,000 points, and falls to 199 at 100,000. In a short series, a
+    p-value of 0.1 or less is then refined with up to 19,999. A given number is used as it is.
 
     >>> from thermostat.fitting import fit
     >>> systematic_error(fit("ln(eta) = A + B/(T + C)", "acetone-viscosity")).verdict
@@ -75,12 +80,12 @@ def systematic_error(
             "systematic_error takes the result of fit(). For a plain series of residuals, use "
             "ssrd, sard or runs_test."
         )
-    count, random = _simulations(n_simulations, fit.n), generator(rng)
+    count, random = _checked(n_simulations), generator(rng)
     if fit.exact and fit.dof > 0:
         return _exact()
     layout = _layout(fit)
     null = null_for(fit, layout.rows)
-    statistics = run_battery(null, layout, count, random) if fit.dof > 0 else Statistics({})
+    statistics = _simulate(null, layout, count, random) if fit.dof > 0 else Statistics({})
     checks, flagged = diagnostics(null, layout, statistics), flagged_points(null)
     summary = _summary(null, layout, statistics, checks)
     outliers = [point["row"] for point in flagged if point["why"] == "outlier"]
@@ -88,13 +93,33 @@ def systematic_error(
         summary |= _without_outliers(fit, outliers, count, random)
     findings = [verdict_finding(summary, checks, fit.n, fit.dof)]
     findings += [*diagnostic_findings(summary, checks), *flag_findings(flagged)]
+    findings += copy_findings(copies(null, layout), fit.n)
     tests = tabulate(null, layout, statistics) if statistics.values else []
     return _result(summary, tests, checks, flagged[:_MOST_FLAGS], findings)
 
 
-def _simulations(given: int | None, n: int) -> int:
+def _simulate(
+    null: Null, layout: Layout, count: int | None, rng: np.random.Generator
+) -> Statistics:
+    if count is not None:
+        return run_battery(null, layout, count, rng)
+    first = int(np.clip(_BUDGET // np.sqrt(null.fit.n) - 1, *_USUAL_SIMULATIONS))
+    statistics = run_battery(null, layout, first, rng)
+    more = min(_REFINING_BUDGET[null.method] // null.fit.n, _REFINED) - 1 - first
+    p, at_floor = _overall(null, layout, statistics) if more >= first else (None, False)
+    if p is None or p > _WORTH_REFINING:
+        return statistics
+    if at_floor:
+        checks = diagnostics(null, layout, statistics)
+        if tail_pvalue(null, statistics, shape_scores(null, layout), checks) < 1 / _REFINED:
+            # More simulations would only lower the bound on a p-value that is beyond doubt.
+            return statistics
+    return statistics.followed_by(run_battery(null, layout, more, rng))
+
+
+def _checked(given: int | None) -> int | None:
     if given is None:
-        return int(np.clip(_BUDGET // np.sqrt(n) - 1, *_USUAL_SIMULATIONS))
+        return None
     least, most = _ALLOWED_SIMULATIONS
     if not isinstance(given, Integral) or not least <= given <= most:
         raise InputError(
@@ -133,7 +158,9 @@ def _summary(null: Null, layout: Layout, statistics: Statistics, checks: list[Js
     return summary
 
 
-def _without_outliers(fit: Fit, rows: list[int], count: int, rng: np.random.Generator) -> Json:
+def _without_outliers(
+    fit: Fit, rows: list[int], count: int | None, rng: np.random.Generator
+) -> Json:
     """Test again without the outliers: one mistyped value can bend a fit into a pattern."""
     problem = fit.problem.take(~np.isin(fit.problem.data.rows, rows), same_parameters=True)
     theta = solve_batch(problem, fit.theta, fallback=1).theta[0]
@@ -142,22 +169,22 @@ def _without_outliers(fit: Fit, rows: list[int], count: int, rng: np.random.Gene
     return {} if p is None else {"p_without_outliers": p}
 
 
-def overall_pvalue(fit: Fit, count: int, rng: np.random.Generator) -> float | None:
+def overall_pvalue(fit: Fit, count: int | None, rng: np.random.Generator) -> float | None:
     """Return the p-value of `systematic_error` and nothing else; None for too few points."""
-    if fit.dof < _LEAST_DOF:
+    if fit.dof < LEAST_DOF:
         return None
     if fit.exact:
         return 1.0
     layout = _layout(fit)
     null = null_for(fit, layout.rows)
-    return _overall(null, layout, run_battery(null, layout, count, rng))[0]
+    return _overall(null, layout, _simulate(null, layout, count, rng))[0]
 
 
 def _overall(null: Null, layout: Layout, statistics: Statistics) -> tuple[float | None, bool]:
     """Return the p-value, if any could be significant, and whether it is the least possible."""
     by_row = LACK_OF_FIT in statistics.values or OFFSET in statistics.values
     dof = null.fit.dof if by_row else len(layout.counts) - null.fit.diagnosis.rank
-    if not statistics.deciding or dof < _LEAST_DOF:
+    if not statistics.deciding or dof < LEAST_DOF:
         return None, False
     p, least = statistics.overall()
     return (p, p == least) if least <= LEVEL else (None, False)

@@ -31,7 +31,11 @@ def tabulate(null: Null, layout: Layout, statistics: Statistics) -> list[Json]:
         for test in SERIES_TESTS:
             observed = statistics.observed((test, path.name))
             rows.append((test, path.name, observed, *_textbook(test, observed, series, path)))
-    table = [dict(zip(COLUMNS, (*row, statistics.pvalue(row[:2])), strict=True)) for row in rows]
+    # With one degree of freedom the residuals have the same shape whatever the data are.
+    calibrated = [statistics.pvalue(row[:2]) if null.fit.dof > 1 else 1.0 for row in rows]
+    table = [
+        dict(zip(COLUMNS, (*r, p), strict=True)) for r, p in zip(rows, calibrated, strict=True)
+    ]
     if OFFSET in statistics.values:
         table.append(_offset(null, statistics))
     return table
