@@ -1,7 +1,6 @@
 """How often the 95 % intervals hold the truth, in simulated data sets.
 
-Each trial is fitted by `solve_batch` from the true parameters, not by the full multistart. Only
-the loosely determined case, where the start matters, gets the multistart.
+Each trial is fitted by the full search, with no starting values. Every method has its defaults.
 """
 
 import argparse
@@ -13,14 +12,13 @@ import numpy as np
 import pandas as pd
 
 from thermostat.fitting import Fit, fit, solve, solve_batch
-from thermostat.fitting.identifiability import diagnose
 from thermostat.quantities import Array
 from thermostat.seeds import generator_for
-from thermostat.uncertainty import bootstrap, mcmc, profile
+from thermostat.uncertainty import MCMC, Bootstrap, bootstrap, mcmc, profile
 
 BAND = (0.92, 0.98)
 TRIALS, QUICK_TRIALS = 512, 32
-RESAMPLES = 999
+PLAIN_RESAMPLES = 2000
 LOWEST, HIGHEST, NEW = 200.0, 330.0, 340.0
 
 
@@ -95,24 +93,19 @@ def fits(case: Case, trials: int) -> Iterator[tuple[Fit, float]]:
     """Fit the model to fresh noise, again and again; also give the noise of a new point."""
     truth = MODELS[case.model]
     T = np.linspace(LOWEST, HIGHEST, case.n)
-    mean, theta = truth.curve(T, **truth.params), np.array(list(truth.params.values()))
+    mean = truth.curve(T, **truth.params)
     # The stated uncertainties are twice too large: only their ratios may count.
     table = pd.DataFrame({"T": T, "y": mean, "u": 2 * case.sigma(T)})
-    exact = fit(truth.formula, table, start=truth.params, sigma="u" if case.unequal else None)
+    exact = fit(truth.formula, table, sigma="u" if case.unequal else None)
     for noise in normal_noise(exact.diagnosis.basis, trials, generator_for(0, "data", case)):
         observed = mean + case.sigma(T) * noise[:-1]
         data = exact.problem.data.with_column("y", observed)
-        problem = replace(exact.problem, observed=observed, data=data)
-        if case.model == "loose":
-            yield solve(problem), noise[-1]
-            continue
-        found = solve_batch(problem, theta, fallback=1).theta
-        yield Fit(problem, found[0], diagnose(problem, found[0], found), exact.linear), noise[-1]
+        yield solve(replace(exact.problem, observed=observed, data=data)), noise[-1]
 
 
 def plain_percentile(fitted: Fit, rng: np.random.Generator) -> pd.DataFrame:
     """The textbook bootstrap, as a negative control: raw residuals, and percentiles."""
-    errors = rng.choice(-fitted.residuals.to_numpy(), (RESAMPLES, fitted.n))
+    errors = rng.choice(-fitted.residuals.to_numpy(), (PLAIN_RESAMPLES, fitted.n))
     targets = fitted.problem.curve(fitted.theta) + errors
     refits = solve_batch(fitted.problem, fitted.theta, targets=targets)
     return pd.DataFrame(np.quantile(refits.theta, [0.025, 0.975], axis=0).T, fitted.problem.names)
@@ -127,12 +120,13 @@ def trial(
     case: Case, fitted: Fit, noise: float, methods: Sequence[str], rng: np.random.Generator
 ) -> dict[tuple[str, str], float]:
     """Return whether each interval holds, by method and by what it is for."""
-    truth, tables, found = MODELS[case.model], {}, {}
+    truth, found = MODELS[case.model], {}
+    tables: dict[str, pd.DataFrame] = {}
     new = pd.DataFrame({"T": [NEW], "u": 2 * case.sigma(np.array([NEW]))})
     curve = truth.curve(NEW, **truth.params)
-    sampled = {}
+    sampled: dict[str, Bootstrap | MCMC] = {}
     if "bootstrap" in methods:
-        sampled["bootstrap"] = resampled = bootstrap(fitted, RESAMPLES, rng=rng)
+        sampled["bootstrap"] = resampled = bootstrap(fitted, rng=rng)
         tables |= {m: resampled.interval(method=m) for m in ("percentile", "bca") if m in methods}
     if "MCMC" in methods:
         sampled["MCMC"] = mcmc(fitted, rng=rng)
@@ -148,7 +142,8 @@ def trial(
         found[method, "derived"] = holds(derived["low"], derived["high"], truth.derived_value)
         found[method, "curve"] = holds(predicted["low"], predicted["high"], curve)
     for method, table in tables.items():
-        held = holds(*table.to_numpy().T, np.array([truth.params[name] for name in table.index]))
+        low, high = table.to_numpy().T
+        held = holds(low, high, np.array([truth.params[name] for name in table.index]))
         found |= {(method, name): value for name, value in zip(table.index, held, strict=True)}
     if "band" in methods:
         band, point = fitted.band(new).iloc[0], curve + noise * new["u"][0] / 2
@@ -187,16 +182,11 @@ def _defaults(trials: int) -> bool:
     for case in [
         Case(m, n, u) for m in ("linear", "curved") for n in (12, 26) for u in (False, True)
     ]:
-        found = pd.concat(
-            [
-                coverage(case, trials, ("bootstrap", "profile", "band")),
-                coverage(case, trials // 2, ("MCMC",)),
-            ]
-        )
+        found = coverage(case, trials, ("bootstrap", "profile", "MCMC", "band"))
         cells = [_parameters(found, method) for method in ("bootstrap", "profile", "MCMC")]
         cells += [_percent(found.loc[[key], "covered"]) for key in columns]
         # A short run cannot resolve the band, so it is held to 3.5 of its own standard errors.
-        slack = max(3.5 * np.sqrt(0.95 * 0.05 / (trials // 2)) - 0.03, 0) if trials < TRIALS else 0
+        slack = max(3.5 * np.sqrt(0.95 * 0.05 / trials) - 0.03, 0) if trials < TRIALS else 0
         # The band must hold whether the trials with no interval count as hits or as misses.
         least = found["covered"] * (1 - found["none"])
         good = (least >= BAND[0] - slack).all() and (least + found["none"] <= BAND[1] + slack).all()

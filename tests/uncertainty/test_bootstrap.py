@@ -156,10 +156,11 @@ def test_failed_refits_are_counted_and_many_void_the_interval(line, monkeypatch,
     assert result.interval().isna().all(axis=None) == (every == 10)
 
 
-def test_too_few_resamples_for_the_level_give_no_ends(line):
+def test_too_few_resamples_for_the_level_are_refused(line):
     result = bootstrap(line, 39)
     assert result.interval(0.95).notna().all(axis=None)
-    assert result.interval(0.99).isna().all(axis=None)
+    with pytest.raises(InputError, match="needs 199 samples"):
+        result.interval(0.99)
 
 
 def test_stored_samples_are_few_and_keep_their_spread(acetone):

@@ -148,3 +148,34 @@ def test_walkers_that_move_together_or_stay_apart_do_not_count_as_independent():
 def test_bad_options_are_refused(line, options, message):
     with pytest.raises(InputError, match=message):
         mcmc(line, **options)
+
+
+@pytest.mark.parametrize(
+    ("width", "expected"), [(0.3, []), (0.09, ["mcmc-prior-conflict"])], ids=["one", "two"]
+)
+def test_a_prior_far_from_the_data_may_make_a_second_peak(line, kinds, width, expected):
+    slopes = np.linspace(1.9, 4, 20001)
+    density = stats.t.pdf(slopes, 10, line.params["a"], line.stderr["a"])
+    density *= stats.norm.pdf(slopes, 3, width)
+    far = density[slopes > 2.3].sum() / density.sum()
+    assert far > 0.9 if expected else far < 0.001
+    result = mcmc(line, priors={"a": f"normal(3, {width})"})
+    assert kinds(result) == expected
+    assert result.interval().isna().all(axis=None) == bool(expected)
+
+
+def test_a_prior_that_excludes_the_best_fit_is_named(line):
+    (finding,) = mcmc(line, priors={"a": "uniform(3, 4)"}).findings
+    assert (finding.kind, finding.parameter) == ("mcmc-prior-conflict", "a")
+
+
+def test_a_level_beyond_the_samples_is_refused(line):
+    with pytest.raises(InputError, match="lower level"):
+        mcmc(line).interval(0.999999)
+
+
+def test_swapped_terms_get_no_interval_even_where_their_values_are_close(table):
+    data = table(lambda x: np.exp(-0.1 * x) + np.exp(-0.9 * x), 0.001)
+    result = mcmc(fit("y = a*exp(-b*x) + c*exp(-d*x)", data))
+    assert result.interval().isna().all(axis=None)
+    assert result.derive("a + c").notna().all()

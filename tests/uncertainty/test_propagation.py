@@ -70,13 +70,37 @@ def test_predictions_return_to_the_measured_quantity(acetone, method):
 
 def test_another_model_reports_the_share_with_an_answer(line):
     result, slope = mcmc(line), stats.t(10, line.params["a"], line.stderr["a"])
-    x = [1, slope.ppf(0.2), slope.ppf(0.8)]
+    x = [1, slope.ppf(0.02), slope.ppf(0.2)]
     found = result.predict({"x": x}, model="z = sqrt(a - x)")
-    assert found["answered"].tolist() == pytest.approx([1, 0.8, 0.2], abs=0.03)
+    assert found["answered"].tolist() == pytest.approx([1, 0.98, 0.8], abs=0.03)
     assert found["high"].notna().tolist() == [True, True, False]
     rooted = bootstrap(line).derive(lambda a: math.sqrt(a - x[1]))
-    assert 0.7 < rooted["answered"] < 0.9
+    assert 0.95 < rooted["answered"] < 1
     assert 0 <= rooted["low"] < rooted["value"] < rooted["high"]
+
+
+@pytest.mark.parametrize("analysis", [normal_bootstrap, mcmc])
+def test_a_pole_leaves_the_interval_open_only_if_it_lies_within(line, analysis):
+    result, (low, high) = analysis(line), line.interval().loc["a"]
+    across = result.derive(f"1/(a - {0.7 * low + 0.3 * high})")
+    assert across[["low", "high"]].tolist() == [-np.inf, np.inf]
+    pole = low - (high - low)
+    assert_ends(result.derive(f"1/(a - {pole})"), 1 / (high - pole), 1 / (low - pole), 0.15)
+    step = result.derive(lambda a: a + 100 * (a > high))
+    assert np.isfinite(step).all()
+
+
+@pytest.mark.parametrize("formula", ["abs(a - 2)", "(a - 2)^2", "exp(300*(a - 2))"])
+def test_a_sharply_curved_quantity_keeps_to_values_that_it_can_take(line, formula):
+    resampled, sampled = (method(line).derive(formula) for method in (normal_bootstrap, mcmc))
+    assert 0 <= resampled["low"] < resampled["value"] < resampled["high"]
+    assert 0.5 < resampled["high"] / sampled["high"] < 2
+
+
+@pytest.mark.parametrize("analysis", [bootstrap, profile, mcmc])
+def test_data_in_place_of_a_fit_are_refused(analysis):
+    with pytest.raises(InputError, match="result of fit"):
+        analysis("acetone-viscosity")
 
 
 def test_many_conditions_are_predicted_in_parts(line, monkeypatch):
@@ -121,6 +145,7 @@ def test_an_exact_fit_and_a_fit_of_nothing(analysis, table, kinds):
         ("__import__('os')", None),
         (lambda a, z: a, '"z" is not a parameter'),
         (lambda a: [a, a], "one number"),
+        (lambda a: "a", "one number"),
         (3, "formula"),
     ],
 )

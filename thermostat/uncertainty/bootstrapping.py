@@ -1,6 +1,5 @@
 """Bootstrap intervals: refit replicas of the data, and see how the parameters scatter."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal, get_args
 
@@ -13,11 +12,12 @@ from thermostat.fitting import Fit, chunks
 from thermostat.fitting.bands import student_t
 from thermostat.quantities import Array, Json, Mask, Positions
 from thermostat.seeds import Seed, generator
+from thermostat.uncertainty import bootstrap_notes
 from thermostat.uncertainty.derived import Quantity
 from thermostat.uncertainty.profiles import far_points
-from thermostat.uncertainty.propagation import Local, Sampled, quantiles, strays, tails
+from thermostat.uncertainty.propagation import Local, Sampled, check_reach, quantiles, strays, tails
 from thermostat.uncertainty.resampling import Refits, Resampler, Resampling
-from thermostat.uncertainty.support import holding, named, obstacle, redundant, twins
+from thermostat.uncertainty.support import check_fit, holding, obstacle, redundant
 
 Method = Literal["studentized", "percentile", "bca"]
 
@@ -25,19 +25,11 @@ _FEWEST_RESAMPLES, _MOST_RESAMPLES = 39, 100_000
 # Each replica keeps its covariance; this many numbers take 200 MB.
 _MOST_STORED = 25_000_000
 _FEWEST_DOF = 4
-_FEWEST_GROUPS = 5
-# Refits fail at the extremes, so beyond these shares the tails are doubtful, and then unknown.
-_SOME_FAILED, _TOO_MANY_FAILED = 0.01, 0.05
+# The most by which the slope of a quantity may vary over the replicas, for it to be studentized.
+_STEADY = 3.0
 # A refit this many standard errors away hints at a valley without end. With few degrees of
 # freedom, the interval reaches further than the refits do, so there may be no such hint.
 _FAR_FLUNG, _AMPLE_DOF = 10, 8
-
-_UNLIMITED = Finding(
-    "bootstrap-undetermined",
-    "note",
-    "The bootstrap gives no interval for parameters on which the data set no limit; see their "
-    "open-ended profile intervals.",
-)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -76,8 +68,9 @@ class Bootstrap(Sampled):
         self, quantity: Quantity, local: Local, draws: Array, level: float, method: str
     ) -> Array:
         shares, resampler = tails(level), self._resampler
-        too_many = self.n_failed > _TOO_MANY_FAILED * self.n_resamples
-        if resampler is None or too_many or shares[0] * (self.n_resamples + 1) < 1 - 1e-9:
+        too_many = self.n_failed > bootstrap_notes.TOO_MANY_FAILED * self.n_resamples
+        check_reach(level, self.n_resamples, "Give more resamples")
+        if resampler is None or too_many:
             return np.full((2, len(local.value)), np.nan)
         if method == "percentile":
             ends = quantiles(draws, shares)
@@ -99,19 +92,35 @@ class Bootstrap(Sampled):
             return np.sqrt(np.einsum("...km,...km->...m", slopes, covariance @ slopes) + carried)
 
         pivots, refits = draws - local.value, self._refits
+        errors, as_linear, agreement = np.empty((3, *draws.shape))
         for rows in chunks(len(draws), len(free) * draws.shape[1]):
             slopes = quantity.slopes(self._params[rows], free)
             # A bound would cut one tail off the pivot, and so the opposite end off the interval.
             pivots[rows] += np.einsum("bk,bkm->bm", refits.overshoot[rows], slopes)
-            pivots[rows] /= stderr(slopes, refits.covariance[rows])
+            errors[rows] = stderr(slopes, refits.covariance[rows])
+            as_linear[rows] = stderr(local.slopes[free], refits.covariance[rows])
+            moves = refits.covariance[rows] @ local.slopes[free]
+            agreement[rows] = np.einsum("bkm,bkm->bm", slopes, moves)
+        pivots /= errors
         own = stderr(local.slopes[free], resampler.covariance)
         ends = local.value - quantiles(pivots, tails(level))[::-1] * own
         # Without a slope there is no pivot. Percentiles then serve, widened as t widens z.
-        smooth = (np.isfinite(pivots).mean(axis=0) >= 1 - _SOME_FAILED) & (own > 0)
+        smooth = (np.isfinite(pivots).mean(axis=0) >= 1 - bootstrap_notes.SOME_FAILED) & (own > 0)
+        # Nor is there one if the slope reverses, or varies greatly over the replicas both against
+        # the parameters' errors and against the noise. In a curved valley only the first varies.
+        one_way = np.mean(agreement < 0, axis=0) <= bootstrap_notes.SOME_FAILED
+        smooth &= np.where(
+            _steady(errors / as_linear), one_way, _steady(errors / refits.noise[:, np.newaxis])
+        )
         if smooth.all():
             return ends
         widened = ndtr(np.array([-1, 1]) * student_t(level, self._fit.noise_dof))
         return np.where(smooth, ends, quantiles(draws, widened))
+
+
+def _steady(ratios: Array) -> Mask:
+    low, high = quantiles(ratios, tails(0.95))
+    return high <= _STEADY * low
 
 
 def _bca_shares(resampler: Resampler, local: Local, draws: Array, shares: Array) -> Array:
@@ -153,19 +162,20 @@ def bootstrap(
     >>> result.interval().loc["B"].round(-2).tolist(), result.n_failed
     ([600.0, 700.0], 0)
     """
+    check_fit(fit, "bootstrap")
     asked = _checked(n_resamples, resampling, group, len(fit.theta))
     stream, units = generator(rng), _units(fit, group)
     scheme, findings = _scheme(fit, asked)
     held, _ = redundant(fit)
     stop = obstacle(fit) if len(fit.theta) else None
-    stop = stop or _too_few_groups(units, group)
+    stop = stop or bootstrap_notes.too_few_groups(units, group)
     sources = fit.carried_response.shape[1]
     if stop or held.all():
-        notes = (stop,) if stop else tuple(_left_out(fit))
+        reasons = (stop,) if stop else tuple(bootstrap_notes.left_out(fit))
         none = np.empty((0, 0))
         draws = np.empty((0, len(fit.params))), np.empty((0, sources))
         return Bootstrap(
-            notes, fit, *draws, 0, 0, asked, group, None, Refits(none, none, none), none
+            reasons, fit, *draws, 0, 0, asked, group, None, Refits(none, none, none, none), none
         )
     resampler = Resampler(fit, holding(fit, held), fit.theta[~held], scheme, units)
     refits = resampler.refit(n_resamples, stream)
@@ -173,9 +183,13 @@ def bootstrap(
     flung = (refits.theta - resampler.theta) ** 2 > _FAR_FLUNG**2 * np.diag(resampler.covariance)
     doubtful = failed or flung.any() or fit.noise_dof < _AMPLE_DOF
     far = far_points(fit) if doubtful else np.empty((0, len(held)))
-    findings += [*_failures(failed, n_resamples), *_left_out(fit), *_elsewhere(fit)]
-    if len(far) and failed <= _TOO_MANY_FAILED * n_resamples:
-        findings.append(_UNLIMITED)
+    findings += [
+        *bootstrap_notes.failures(failed, n_resamples),
+        *bootstrap_notes.left_out(fit),
+        *bootstrap_notes.elsewhere(fit),
+    ]
+    if len(far) and failed <= bootstrap_notes.TOO_MANY_FAILED * n_resamples:
+        findings.append(bootstrap_notes.UNLIMITED)
     return Bootstrap(
         ranked(findings),
         fit,
@@ -220,7 +234,7 @@ def _units(fit: Fit, group: str | None) -> Positions:
     if group is None:
         return np.argsort(fit.problem.order)
     data = fit.problem.data
-    column = data[data.resolve(group)]
+    column = data[data.resolve(str(group))]
     if column.isna().any():
         raise InputError(
             f'{data.place(int(np.argmax(column.isna())))}, column "{group}" is empty. '
@@ -240,51 +254,3 @@ def _scheme(fit: Fit, asked: Resampling) -> tuple[Resampling, list[Finding]]:
         f"The bootstrap draws normally distributed noise (parametric resampling), as {reason}."
     )
     return "parametric", [Finding("bootstrap-parametric", "note", message)]
-
-
-def _too_few_groups(units: Positions, group: str | None) -> Finding | None:
-    count = int(units.max()) + 1
-    if group is None or count >= _FEWEST_GROUPS:
-        return None
-    return Finding(
-        "bootstrap-few-groups",
-        "warning",
-        f"No bootstrap interval is given: resampling whole groups needs at least {_FEWEST_GROUPS}, "
-        f'and "{group}" has {count}.',
-    )
-
-
-def _failures(failed: int, count: int) -> Iterator[Finding]:
-    opening = f"{failed} of {count} bootstrap refits found no best fit"
-    if failed > _TOO_MANY_FAILED * count:
-        message = (
-            f"{opening}, so no bootstrap interval is given. Slightly different data would not fix "
-            "the parameters. Quote the profile intervals, or simplify the model."
-        )
-        yield Finding("bootstrap-failed", "warning", message)
-    elif failed > _SOME_FAILED * count:
-        message = f"{opening} and were left out, so the bootstrap intervals may be too narrow."
-        yield Finding("bootstrap-failed", "warning", message)
-    elif failed:
-        yield Finding("bootstrap-failed", "note", f"{opening} and were left out.")
-
-
-def _left_out(fit: Fit) -> Iterator[Finding]:
-    diagnosis = fit.diagnosis
-    for which, reason in (
-        (diagnosis.undetermined, "which the data do not determine"),
-        (diagnosis.at_bound, "since resampling is not valid at a bound; see the profile interval"),
-    ):
-        if which.any():
-            message = f"The bootstrap gives no interval for {named(fit, which)}, {reason}."
-            yield Finding("bootstrap-undetermined", "note", message)
-
-
-def _elsewhere(fit: Fit) -> Iterator[Finding]:
-    if any(minimum.rival for minimum in fit.minima) or len(twins(fit)):
-        yield Finding(
-            "bootstrap-one-minimum",
-            "note",
-            "The bootstrap refits start from the reported minimum, so their intervals may leave "
-            "out other parameter values that fit as well. The profile intervals include those.",
-        )

@@ -104,7 +104,7 @@ def _looped(function: Callable[..., float], known: list[str]) -> Callable[[Array
             result = function(params) if strangers else function(**{n: params[n] for n in wanted})
         except (ArithmeticError, ValueError):
             return np.nan
-        if np.size(result) != 1:
+        if np.size(result) != 1 or isinstance(result, str):
             raise InputError("The function must return one number. Derive each in turn.")
         return np.nan if result is None or np.iscomplexobj(result) else np.asarray(result).item()
 

@@ -55,7 +55,7 @@ def read_priors(given: Mapping[str, str] | None, problem: Problem) -> dict[str, 
         if name not in problem.names:
             raise InputError(
                 f'priors: "{name}" is not a fitted parameter of {problem.model.name}. '
-                f"{suggest(name, problem.names)}"
+                f"{suggest(str(name), problem.names)}"
             )
         priors[name] = _parsed(name, text)
         low, high = priors[name].support

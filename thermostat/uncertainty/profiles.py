@@ -7,11 +7,13 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from thermostat.display import Displayed
 from thermostat.findings import Finding, ranked
 from thermostat.fitting import Fit, solve_batch
 from thermostat.fitting.bands import check_level, student_t
 from thermostat.quantities import Array, Json, Mask, Positions
 from thermostat.uncertainty.support import (
+    check_fit,
     cost_unit,
     costs,
     named,
@@ -29,7 +31,7 @@ Pieces = dict[str, list[tuple[float, float]]]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Profile:
+class Profile(Displayed):
     """The result of `profile`. Its findings describe the 95 % level."""
 
     findings: tuple[Finding, ...]
@@ -79,6 +81,7 @@ def profile(fit: Fit) -> Profile:
     >>> result.interval().loc["B"].round(-1).tolist()
     [570.0, 730.0]
     """
+    check_fit(fit, "profile")
     sets, _ = _confidence_sets(fit, _USUAL)
     stop = obstacle(fit) if sets else None
     return Profile((stop,) if stop else ranked(_findings(fit, sets)), fit, {_USUAL: sets})

@@ -7,6 +7,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from thermostat.display import Displayed
+from thermostat.errors import InputError
 from thermostat.findings import Finding
 from thermostat.fitting import Conditions, Fit, ModelSource, chunks
 from thermostat.fitting.bands import check_level, student_t
@@ -19,10 +21,9 @@ from thermostat.uncertainty.derived import (
     fitted_parameters,
     predictions,
 )
+from thermostat.uncertainty.poles import across_pole
 
 _STORED_DRAWS = 400
-# An interval needs an answer from at least this share of the samples.
-_LEAST_ANSWERED = 0.5
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,7 @@ def _joined(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sampled:
+class Sampled(Displayed):
     """Samples of the parameters, and the intervals that follow from them.
 
     `_params (B, p)` hold the noise of these data alone. `_earlier (B, sources)` are standard
@@ -180,7 +181,10 @@ class Sampled:
         draws = np.vstack([quantity.values(self._params[rows]) for rows in chunks(count, m)])
         answered = np.isfinite(draws).mean(axis=0)
         ends = self._ends(quantity, local, draws + self._earlier @ local.carried, level, method)
-        return local.value, np.where(answered >= _LEAST_ANSWERED, ends, np.nan), answered
+        unbounded = across_pole(quantity, self._params, draws, tails(level)) & ~np.isnan(ends[0])
+        ends = np.where(unbounded, [[-np.inf], [np.inf]], ends)
+        # No interval can hold more of the samples than have an answer.
+        return local.value, np.where(answered >= level, ends, np.nan), answered
 
     def _stored_samples(self) -> Json:
         count = len(self.samples)
@@ -218,6 +222,15 @@ def quantiles(draws: Array, shares: Array) -> Array:
         np.take_along_axis(ordered, side(place).astype(int), axis=0) for side in (np.floor, np.ceil)
     )
     return np.where(np.isnan(shares), np.nan, below + (above - below) * (place % 1))
+
+
+def check_reach(level: float, count: int, remedy: str) -> None:
+    """Refuse a level whose ends would lie beyond the most extreme of `count` samples."""
+    if count and tails(level)[0] * (count + 1) < 1 - 1e-9:
+        raise InputError(
+            f"A level of {level} needs {round(1 / tails(level)[0]) - 1:,} samples, and there are "
+            f"{count:,}. {remedy}, or ask for a lower level."
+        )
 
 
 def tails(level: float) -> Array:

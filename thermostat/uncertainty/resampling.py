@@ -24,11 +24,13 @@ class Refits:
     """`theta (B, k)` and `covariance (B, k, k)` of the replicas that could be refitted.
 
     `overshoot (B, k)` is the further step that a refit on a bound would take without the bound.
+    `noise (B,)` is in proportion to the scatter that each covariance rests on.
     """
 
     theta: Array
     covariance: Array
     overshoot: Array
+    noise: Array
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,10 @@ class Resampler:
             overshoot, drop = self._overshoot(found.theta, unscaled, targets, counts)
             covariance = self._covariance(found.theta, unscaled, found.cost - drop, targets, counts)
             good = found.converged & np.isfinite(covariance).all(axis=(1, 2))
-            parts.append((found.theta[good], covariance[good], overshoot[good]))
+            noise = np.sqrt(found.cost)
+            if self.problem.options.absolute_sigma and self.scheme == "parametric":
+                noise = np.ones(len(noise))
+            parts.append((found.theta[good], covariance[good], overshoot[good], noise[good]))
         return Refits(*(np.concatenate(part) for part in zip(*parts, strict=True)))
 
     @cached_property

@@ -1,6 +1,6 @@
 """Credible intervals by Markov chain Monte Carlo, given only where the chain can be trusted."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,16 +11,20 @@ from thermostat.findings import Finding, ranked
 from thermostat.fitting import Fit
 from thermostat.quantities import Array, Json, Mask
 from thermostat.seeds import Seed, generator
-from thermostat.uncertainty.chains import EFFECTIVE, LENGTHS, Chain, Leap, run
+from thermostat.uncertainty import mcmc_notes
+from thermostat.uncertainty.chains import Chain, Leap, run
 from thermostat.uncertainty.chart import Chart
+from thermostat.uncertainty.conflicts import has_far_peak, ruled_out
 from thermostat.uncertainty.derived import Quantity
 from thermostat.uncertainty.posterior import Posterior
 from thermostat.uncertainty.priors import Prior, read_priors
 from thermostat.uncertainty.profiles import far_points
-from thermostat.uncertainty.propagation import Local, Sampled, quantiles, strays, tails
+from thermostat.uncertainty.propagation import Local, Sampled, check_reach, quantiles, strays, tails
 from thermostat.uncertainty.support import (
+    check_fit,
     costs,
     holding,
+    moved,
     named,
     obstacle,
     other_minima,
@@ -34,6 +38,8 @@ _MOST_SAMPLES = 20_000
 _OTHER_PEAK = 0.01
 # When this share of the proposals has no solution, the valley may run on without end.
 _UNSOLVED = 0.005
+# Values are the same if they differ by less than this share of their interval's width.
+_SAME = 0.02
 
 
 @dataclass(frozen=True)
@@ -81,9 +87,9 @@ class MCMC(Sampled):
             "walkers": 0 if chain is None else chain.draws.shape[1],
             "tau": self._by_parameter("tau").round(2).to_dict(),
             "ess": self.ess.round().to_dict(),
-            "priors": dict(_priors_in_words(self._fit, self._priors)),
+            "priors": dict(mcmc_notes.priors_in_words(self._fit, self._priors)),
             "noise": self._noise,
-            "noise_prior": _noise_in_words(self._fit),
+            "noise_prior": mcmc_notes.noise_in_words(self._fit),
             "samples": self._stored_samples() if self._mixed else {},
         }
 
@@ -100,19 +106,23 @@ class MCMC(Sampled):
         )
 
     def _sampled(self) -> Mask:
-        return ~_moved(self._outcome.flat)
+        return ~moved(self._outcome.flat)
 
     def _ends(
         self, quantity: Quantity, local: Local, draws: Array, level: float, method: str
     ) -> Array:
         fit, outcome = self._fit, self._outcome
+        if self._mixed:
+            check_reach(level, len(draws), "Use the profile interval")
         ends = quantiles(draws, tails(level))
         fixed = np.full(len(local.value), self._mixed)
         if len(outcome.flat):
             fixed &= replace(fit.diagnosis, flat=outcome.flat).estimable(
                 local.slopes[fit.problem.free]
             )
-        mirrored = strays(fit, quantity, ends, outcome.twins, widths=0)
+        # A copy of the peak spoils only the values that differ there.
+        near = local.value + np.outer([-1, 1], _SAME * (ends[1] - ends[0]))
+        mirrored = strays(fit, quantity, near, outcome.twins, widths=0)
         return np.where(fixed & ~mirrored, ends, np.nan)
 
 
@@ -134,6 +144,7 @@ def mcmc(
     >>> result.converged, result.interval().loc["B"].round(-2).tolist()
     (True, [600.0, 700.0])
     """
+    check_fit(fit, "mcmc")
     if not isinstance(max_steps, int | np.integer) or not _FEWEST_STEPS <= max_steps <= _MOST_STEPS:
         raise InputError(
             f"max_steps = {max_steps} cannot be used. Give a whole number from {_FEWEST_STEPS} to "
@@ -156,7 +167,7 @@ def _sample(
 ) -> _Outcome:
     known = np.isin(fit.problem.names, list(priors))
     held, flat = redundant(fit, known)
-    notes = tuple(_improper(fit, flat))
+    notes = tuple(mcmc_notes.improper(fit, flat))
 
     def refused(*findings: Finding) -> _Outcome:
         return _Outcome(None, held, flat, np.empty((0, len(held))), (*notes, *findings))
@@ -168,32 +179,39 @@ def _sample(
     whole = Posterior(fit, fit.problem, priors)
     start, rival, mirrored = _peaks(fit, whole)
     if rival is not None:
-        return refused(_several_peaks(fit, start, rival, "No MCMC interval is given"))
+        return refused(mcmc_notes.several_peaks(fit, start, rival, "No MCMC interval is given"))
+    for index, prior in whole.priors.items():
+        if has_far_peak(fit, start, index, prior, _OTHER_PEAK):
+            return refused(mcmc_notes.conflict(fit, fit.problem.names[index], prior, split=True))
     posterior = Posterior(fit, holding(fit, held), priors)
     try:
         leap = Leap(posterior, Chart(posterior, start[~held], fit.noise), rng)
     except ValueError:
         # SciPy's and NumPy's solvers raise this where the model has no usable slope.
-        return refused(_unconverged(None, max_steps))
+        return refused(mcmc_notes.unconverged(None, max_steps))
     if leap.unsolved > _UNSOLVED or priors:
         far = far_points(fit)
         allowed = far[
             whole.log_prior(far) > whole.log_prior(start[np.newaxis]) + np.log(_OTHER_PEAK)
         ]
         if len(allowed):
-            return refused(_endless(fit, allowed[0]))
+            return refused(mcmc_notes.endless(fit, allowed[0]))
     chain = run(posterior, leap, max_steps, rng)
     if chain is None or not chain.converged:
-        notes += (_unconverged(chain, max_steps),)
+        notes += (mcmc_notes.unconverged(chain, max_steps),)
+    else:
+        middle = start.copy()
+        middle[~held] = np.median(chain.draws, axis=(0, 1))
+        notes += tuple(
+            mcmc_notes.conflict(fit, fit.problem.names[index], prior, split=False)
+            for index, prior in whole.priors.items()
+            if ruled_out(fit, middle, index, middle[index])
+        )
     if len(mirrored):
-        differ = _moved(np.abs(mirrored - start) > 1e-3 * np.abs(start))
+        differ = moved(np.abs(mirrored - start) > 1e-3 * np.abs(start))
         opening = f"No MCMC interval is given for {named(fit, differ)}"
-        notes += (_several_peaks(fit, start, mirrored[0], opening),)
+        notes += (mcmc_notes.several_peaks(fit, start, mirrored[0], opening),)
     return _Outcome(chain, held, flat, mirrored, notes)
-
-
-def _moved(changes: np.ndarray) -> Mask:
-    return np.count_nonzero(changes, axis=0) > 0
 
 
 def _peaks(fit: Fit, posterior: Posterior) -> tuple[Array, Array | None, Array]:
@@ -220,71 +238,3 @@ def _median_noise(fit: Fit, params: Array, rng: np.random.Generator) -> float:
         return fit.noise
     squares = costs(problem, params[:: -(-len(params) // 1000), problem.free])
     return float(np.sqrt(np.median(squares / rng.chisquare(problem.n, len(squares)))))
-
-
-def _priors_in_words(fit: Fit, priors: Mapping[str, Prior]) -> Iterator[tuple[str, str]]:
-    default = "flat" if fit.linear else "Jeffreys' prior (flat in the fitted curve)"
-    for name, lower, upper in zip(fit.problem.names, *fit.problem.limits, strict=True):
-        limits = [
-            f"{word} {end:g}"
-            for word, end in (("at least", lower), ("at most", upper))
-            if np.isfinite(end)
-        ]
-        yield name, ", ".join([str(priors.get(name, default)), *limits])
-
-
-def _noise_in_words(fit: Fit) -> str:
-    if fit.problem.options.absolute_sigma:
-        return "fixed by the stated uncertainties"
-    return "inferred, with a prior that is flat in its logarithm"
-
-
-def _improper(fit: Fit, flat: Array) -> Iterator[Finding]:
-    if len(flat):
-        yield Finding(
-            "mcmc-improper",
-            "warning",
-            f"No MCMC interval is given for {named(fit, _moved(flat))}: the data set no "
-            "limit there, so the posterior is improper. Give a prior, or fix a parameter.",
-        )
-
-
-def _endless(fit: Fit, far: Array) -> Finding:
-    gone = np.abs(far - fit.theta) / fit.stderr[fit.problem.names].to_numpy()
-    return Finding(
-        "mcmc-improper",
-        "warning",
-        "No MCMC interval is given: the data do not rule out infinite values of "
-        f"{named(fit, gone >= min(10, np.nanmax(gone)))}, so the prior alone would set the ends. "
-        "Quote the profile intervals, or give a prior or bounds.",
-    )
-
-
-def _several_peaks(fit: Fit, peak: Array, other: Array, opening: str) -> Finding:
-    index = int(np.argmax(np.abs(peak - other) / (np.abs(peak) + np.abs(other) + 1e-300)))
-    name = fit.problem.names[index]
-    return Finding(
-        "mcmc-several-peaks",
-        "warning",
-        f"{opening}: the posterior has more than one peak, with {name} near {peak[index]:.5g} and "
-        f"near {other[index]:.5g}. Quote the profile intervals, or choose a peak by bounds or "
-        "a prior.",
-        name,
-    )
-
-
-def _unconverged(chain: Chain | None, max_steps: int) -> Finding:
-    if chain is None:
-        detail = "The sampler found no region where both the model and the priors have an answer."
-    else:
-        detail = (
-            f"After {chain.steps} steps the chain was {len(chain.draws) / chain.tau.max():.0f} "
-            f"autocorrelation times long and worth {chain.ess.min():.0f} independent samples; it "
-            f"needs {LENGTHS} and {EFFECTIVE}, out of reach in the budget of {max_steps} steps."
-        )
-    return Finding(
-        "mcmc-not-converged",
-        "warning",
-        f"MCMC did not converge, so it gives no interval. {detail} Quote the profile intervals, "
-        "or give priors or a larger budget.",
-    )

@@ -4,9 +4,17 @@ from itertools import combinations, permutations, product
 
 import numpy as np
 
+from thermostat.errors import InputError
 from thermostat.findings import Finding
 from thermostat.fitting import Fit, Problem, chunks
 from thermostat.quantities import Array, Mask
+
+
+def check_fit(fit: object, caller: str) -> None:
+    if not isinstance(fit, Fit):
+        raise InputError(
+            f"{caller} takes the result of fit(), not a {type(fit).__name__}. Fit the model first."
+        )
 
 
 def obstacle(fit: Fit) -> Finding | None:
@@ -80,8 +88,8 @@ def twins(fit: Fit) -> Array:
         return np.empty((0, k))
     lower, upper = problem.limits
     images = _images(fit.theta)
-    moved = np.abs(images - fit.theta) > 0.1 * fit.stderr.to_numpy()[problem.free]
-    images = images[moved.any(axis=1) & ((lower <= images) & (images <= upper)).all(axis=1)]
+    apart = np.abs(images - fit.theta) > 0.1 * fit.stderr.to_numpy()[problem.free]
+    images = images[apart.any(axis=1) & ((lower <= images) & (images <= upper)).all(axis=1)]
     # A few rows dismiss nearly every image.
     rows = problem.order[np.linspace(0, problem.n - 1, min(problem.n, 50)).astype(int)]
     for part in (problem.take(rows, same_parameters=True) if problem.n > 50 else problem, problem):
@@ -108,3 +116,8 @@ def named(fit: Fit, which: Mask) -> str:
     """List some of the fitted parameters in words."""
     names = np.array(fit.problem.names, str)[which].tolist()
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def moved(changes: np.ndarray) -> Mask:
+    """Say which parameters change in any row."""
+    return np.count_nonzero(changes, axis=0) > 0
