@@ -59,6 +59,21 @@ def look_up(column: Column, row: Row, context: Context) -> Any:
     return holder if isinstance(holder, Absent) else _follow(holder, path, row)
 
 
+def predicted_conditions(column: Column, entry: Json) -> list[Json]:
+    """List the conditions of the prediction that a column reads; of any other, one empty set."""
+    path = str(column.value).split("/")
+    if path[0] != "predictions" or len(path) != 3:
+        return [{}]
+    wanted = [
+        p for n, p in enumerate(entry.get("predictions", [])) if path[1] in (p["title"], str(n))
+    ]
+    conditions = wanted[0]["conditions"] if wanted else {}
+    return [
+        dict(zip(conditions, cells, strict=True))
+        for cells in zip(*conditions.values(), strict=True)
+    ]
+
+
 def _from_summary(outcome: Outcome, label: str, path: list[str]) -> Any:
     holdout = path[1] if len(path) > 2 else None
     for summary in outcome.section.get("summaries", []):
@@ -116,23 +131,38 @@ def _same(cell: str, value: Any) -> bool:
 
 def _follow(node: Any, path: Sequence[str], row: Row) -> Any:
     """Step into a result by key; into a list by an item's name, or by position from 0."""
-    numbers = None
+    points = None
     for step in path:
-        if isinstance(node, dict):
-            numbers = node.get("row", numbers)
+        if isinstance(node, dict) and ("row" in node or "conditions" in node):
+            points = node
         steps = _steps(node)
         found = [step] if step in steps else [key for key in steps if _same(step, key)]
         if isinstance(node, list) and not found and step.isdecimal() and int(step) < len(node):
-            node, numbers = node[int(step)], None
+            node, points = node[int(step)], None
         elif found and (step in steps or isinstance(node, list)):
             node = steps[found[0]]
         else:
             return Absent(f'There is no "{step}". {suggest(step, steps)}')
-    if isinstance(node, list) and isinstance(numbers, list):
-        return node[numbers.index(row.number)] if row.number in numbers else None
+    if isinstance(node, list) and points is not None:
+        return _own_point(node, points, row)
     if isinstance(node, dict | list):
         return Absent(f'"{path[-1]}" holds several values. {suggest("", _steps(node) or ["0"])}')
     return node
+
+
+def _own_point(values: list, points: Json, row: Row) -> Any:
+    """Measured points are known by their row in the file, and predicted ones by conditions."""
+    if "row" in points:
+        matches = [i for i, number in enumerate(points["row"]) if number == row.number]
+    else:
+        each = [{k: v[i] for k, v in points["conditions"].items()} for i in range(len(values))]
+        matches = [i for i, conditions in enumerate(each) if _in_group(row.cells, conditions)]
+        if any(each[i] != each[matches[0]] for i in matches):
+            raise InputError(
+                f"columns: {len(matches)} predictions match one row. Give the table's data the "
+                f"columns {', '.join(points['conditions'])}."
+            )
+    return values[matches[0]] if matches else Absent("None of its points is in the table.")
 
 
 def _steps(node: Any) -> Json:

@@ -97,7 +97,15 @@ class Plot(Keys):
     y: Several[str] = Field(min_length=1)
     by: str | None = None
     y_title: str = ""
+    y_range: tuple[float, float] | None = None
     log: bool = False
+
+    @model_validator(mode="after")
+    def _rising_range(self) -> "Plot":
+        least = 0 if self.log else float("-inf")
+        if self.y_range and not least < self.y_range[0] < self.y_range[1] < float("inf"):
+            raise ValueError('"y_range" is [low, high], and both are positive if "log" is set')
+        return self
 
 
 class Analysis(FitKeys):
@@ -137,6 +145,7 @@ class Analysis(FitKeys):
     calculated: str | None = None
 
     columns: list[Column] = []
+    summary: Several[Literal["mean", "geometric_mean", "median"]] = []
     plot: Plot | None = None
 
     @model_validator(mode="after")
@@ -186,7 +195,7 @@ _USED = {
         f"{_READING} {_FITTING} models start fix bounds params params_sheet params_where claims"
         " calculated holdout"
     ),
-    "table": f"{_READING} columns plot",
+    "table": f"{_READING} columns summary plot",
 }
 
 

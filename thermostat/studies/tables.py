@@ -12,7 +12,7 @@ from thermostat.errors import InputError, suggest
 from thermostat.quantities import Json
 from thermostat.studies.context import Context, Outcome
 from thermostat.studies.inputs import describe_data, read_data
-from thermostat.studies.lookups import Absent, Row, look_up
+from thermostat.studies.lookups import Absent, Row, look_up, predicted_conditions
 from thermostat.studies.schema import Analysis, Column, Plot, name_and_unit
 
 
@@ -31,6 +31,10 @@ def run_table(analysis: Analysis, context: Context) -> Outcome:
             raise InputError(f'columns: two have the title "{column["title"]}". Rename one.')
         columns[column["title"]] = column
     table: Json = {"columns": list(columns.values())}
+    if analysis.summary:
+        table["summary"] = list(analysis.summary)
+        for column in table["columns"][1:]:
+            column["summary"] = [_summarised(column, kind) for kind in analysis.summary]
     if analysis.plot is not None:
         _check_plot(analysis.plot, columns)
         table["plot"] = analysis.plot.model_dump()
@@ -69,7 +73,8 @@ def _rows_of_data(data: Dataset) -> list[Row]:
 
 
 def _rows_of_results(columns: Sequence[Column], context: Context) -> list[Row]:
-    """With no data, there is a row for each group and model of the first analysis named.
+    """With no data, make a row for each group, model and predicted condition
+    of the first column that names an analysis.
 
     What that column settles for itself, with `model` or `group`, makes no rows.
     """
@@ -80,10 +85,18 @@ def _rows_of_results(columns: Sequence[Column], context: Context) -> list[Row]:
     rows = {}
     for entry in entries:
         group = {key: value for key, value in entry["group"].items() if key not in first.group}
-        cells = {key: "" if value is None else str(value) for key, value in group.items()}
-        cells |= {} if first.model else {"model": entry["model"]}
-        rows[tuple(cells.values())] = Row(cells)
-    return list(rows.values())
+        group |= {} if first.model else {"model": entry["model"]}
+        for conditions in predicted_conditions(first, entry):
+            cells = {key: _as_text(value) for key, value in (group | conditions).items()}
+            rows[tuple(cells.items())] = cells
+    if not rows:
+        raise InputError(f'columns: "{first.analysis}" has no prediction "{first.value}".')
+    names = dict.fromkeys((name for cells in rows.values() for name in cells), "")
+    return [Row(names | cells) for cells in rows.values()]
+
+
+def _as_text(value: object) -> str:
+    return "" if value is None else str(value).removesuffix(".0" * isinstance(value, float))
 
 
 def _given_column(column: Column, rows: list[Row], data: Dataset | None) -> Json:
@@ -150,6 +163,18 @@ def _described(column: Column, otherwise: str, values: list, numeric: bool) -> J
     title, unit = name_and_unit(column.title) if column.title else (otherwise, None)
     style = {"digits": column.digits} if column.decimals is None else {"decimals": column.decimals}
     return {"title": title, "unit": unit, "numeric": numeric, **style, "values": values}
+
+
+def _summarised(column: Json, kind: str) -> float | None:
+    """A column with a gap has no summary, as it could not be compared with its neighbours'."""
+    if not column["numeric"] or not _are_numbers(column["values"]):
+        return None
+    values = np.array(column["values"], dtype=float)
+    if np.isnan(values).any() or (kind == "geometric_mean" and (values <= 0).any()):
+        return None
+    if kind == "geometric_mean":
+        return float(np.exp(np.log(values).mean()))
+    return float(np.median(values) if kind == "median" else values.mean())
 
 
 def _check_plot(plot: Plot, columns: dict[str, Json]) -> None:
