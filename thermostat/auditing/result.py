@@ -1,12 +1,10 @@
 """The result of auditing one row."""
 
-from collections.abc import Iterable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import Literal
 
-import pandas as pd
-
+from thermostat.display import Displayed
 from thermostat.findings import Finding
 from thermostat.fitting import Fit
 from thermostat.quantities import Json
@@ -15,7 +13,7 @@ Verdict = Literal["reproduced", "not reproduced", "no claim"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Audit:
+class Audit(Displayed):
     """Whether a printed row reproduces, with the `reason` in one line and the `findings` behind it.
 
     `printed` is the model with the printed parameters held, or None if they give no finite values.
@@ -38,27 +36,3 @@ class Audit:
     def __repr__(self) -> str:
         lines = [f"{finding.severity}: {finding.message}" for finding in self.findings]
         return "\n".join([f"Audit: {self.verdict}. {self.reason}", *lines])
-
-
-def corrected_table(entries: Iterable[Mapping]) -> pd.DataFrame:
-    """Return the table as text, with corrections made, from the results of `Audit.to_dict`.
-
-    An entry's `group` gives the first columns. A value changes only where one correction stands
-    clear of all others, and the last column says which changed.
-    """
-    keys, values, remarks = [], [], []
-    for entry in entries:
-        audit = entry.get("audit", {})
-        printed = audit.get("parameters")
-        if not printed:
-            continue
-        keys.append({**entry.get("group", {}), **audit.get("options", {})})
-        values.append({name: own["corrected"] for name, own in printed.items()})
-        changes = [
-            f"{name} was {own['printed']}"
-            for name, own in printed.items()
-            if own["corrected"] != own["printed"]
-        ]
-        remarks.append({"verdict as printed": audit["verdict"], "correction": "; ".join(changes)})
-    parts = [pd.DataFrame(part, dtype=object) for part in (keys, values, remarks)]
-    return pd.concat(parts, axis=1).astype("string").fillna("").astype(object)

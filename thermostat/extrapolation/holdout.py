@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from thermostat.display import Displayed
 from thermostat.errors import InputError
 from thermostat.extrapolation.splits import CannotHoldOutError, default_holdouts, split, spoken
 from thermostat.findings import Finding
@@ -33,7 +34,7 @@ class _Fold:
 
 
 @dataclass(frozen=True)
-class Extrapolation:
+class Extrapolation(Displayed):
     """The outcome of a hold-out.
 
     `aapd` is the error in the held-out rows and `aapd_train` that in the fitted ones, both in %.

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from thermostat.display import Displayed
 from thermostat.findings import Finding, ranked
 from thermostat.fitting.bands import band_at, student_t
 from thermostat.fitting.identifiability import Diagnosis
@@ -28,7 +29,7 @@ class Minimum:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit:
+class Fit(Displayed):
     """A model fitted to data.
 
     `params` and `stderr` are Series by parameter name. A standard error is NaN for a parameter

@@ -7,9 +7,10 @@ import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from thermostat.reporting.numbers import MISSING, labelled, significant
+from thermostat.reporting.numbers import MISSING, interval, labelled, significant
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
@@ -17,11 +18,19 @@ if TYPE_CHECKING:
 _UNPRINTABLE = re.compile(
     r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )
+_UNBROKEN = re.compile(
+    r"(?<=\d) (?=%|±|°?[CK]\b)|(?<=±) (?=\d)|(?<=\bp) (?=[=<≤] )|(?<=\bp [=<≤]) "
+)
 
 
 def printable(text: str) -> str:
     """Replace control characters, which XML forbids and terminals obey."""
     return _UNPRINTABLE.sub("\ufffd", text)
+
+
+def prose(text: str) -> str:
+    """Make text printable, with no line break inside "1.10 %", "3 ± 1" or "p = 0.01"."""
+    return _UNBROKEN.sub("\u00a0", printable(text))
 
 
 def slug(text: str) -> str:
@@ -39,12 +48,21 @@ class Paragraph:
 
 
 @dataclass(frozen=True)
+class Bullets:
+    items: Sequence[str]
+
+
+@dataclass(frozen=True)
 class Point:
-    """One line of `Points`; `tone` is a finding's severity, "good", or ""."""
+    """One line of `Points`; `tone` is a finding's severity, "good", or "".
+
+    `gist` is the answer in a few words, set in bold before the text.
+    """
 
     lead: str
     text: str
     tone: str = ""
+    gist: str = ""
 
 
 @dataclass(frozen=True)
@@ -65,6 +83,7 @@ class Column:
     """`values` are for sorting and export. They show through `style`, unless `texts` are given.
 
     A tone is a severity, "good", or "shade1" to "shade4". `over` is a head shared with neighbours.
+    In a column of ranges, `values` are the low ends and `highs` the high ones.
     """
 
     title: str
@@ -75,6 +94,7 @@ class Column:
     tones: Sequence[str] | None = None
     over: str = ""
     right: bool | None = None
+    highs: Sequence[float | None] | None = None
 
     @property
     def head(self) -> str:
@@ -94,18 +114,21 @@ class Column:
         value = self.values[row]
         if self.texts is not None:
             return printable(self.texts[row])
-        return (
-            MISSING
-            if value is None
-            else printable(value)
-            if isinstance(value, str)
-            else self.style(value)
-        )
+        if self.highs is not None:
+            return interval(value, self.highs[row])
+        if value is None:
+            return MISSING
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        return printable(value) if isinstance(value, str) else self.style(value)
 
 
 @dataclass(frozen=True)
 class Table:
-    """The last `totals` rows stay last when the table is sorted or cut short."""
+    """The last `totals` rows stay last when the table is sorted or cut short.
+
+    The `download` table is the one that a single CSV file holds.
+    """
 
     title: str
     columns: Sequence[Column]
@@ -134,32 +157,43 @@ class Figure:
 
 @dataclass(frozen=True)
 class Section:
-    """A `folded` section is closed on screen until the reader opens it."""
+    """A `folded` section is closed on screen until opened. One not `printed` is not in the PDF."""
 
     title: str
     blocks: Sequence[Block]
     folded: bool = False
+    printed: bool = True
 
 
-Block = Paragraph | Points | Equation | Table | Figure | Section
+Block = Paragraph | Bullets | Points | Equation | Table | Figure | Section
 Kind = TypeVar("Kind")
 
 
 @dataclass(frozen=True)
 class Document:
-    """`colophon` says in one line what the document was computed from."""
+    """`colophon` says in one line what the document came from, and `provenance` says it in full."""
 
     title: str
     subtitle: str
     colophon: str
     blocks: Sequence[Block]
+    provenance: Sequence[str] = ()
 
     def find(self, kind: type[Kind]) -> list[Kind]:
-        return [block for block in _flattened(self.blocks) if isinstance(block, kind)]
+        return list(self.numbered(kind).values())
+
+    def numbered(self, kind: type[Kind]) -> dict[str, Kind]:
+        """Number what is printed 1, 2, ..., and the rest S1, S2, ... as a supplement."""
+        counts = {True: count(1), False: count(1)}
+        return {
+            f"{'' if printed else 'S'}{next(counts[printed])}": block
+            for block, printed in _flattened(self.blocks, True)
+            if isinstance(block, kind)
+        }
 
 
-def _flattened(blocks: Sequence[Block]) -> Iterator[Block]:
+def _flattened(blocks: Sequence[Block], printed: bool) -> Iterator[tuple[Block, bool]]:
     for block in blocks:
-        yield block
+        yield block, printed
         if isinstance(block, Section):
-            yield from _flattened(block.blocks)
+            yield from _flattened(block.blocks, printed and block.printed)

@@ -15,15 +15,35 @@ _GREEK = re.compile(
     "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|kappa|lambda|mu|nu|xi|rho|sigma|tau|phi|chi|psi|omega",
     re.IGNORECASE,
 )
+_PIECE = re.compile(
+    r"\^(?P<sup>\([^()]*\)|[\w.]*\w)|(?<!\w)(?P<name>[^\W\d_⁰¹²³⁴][^\W⁰¹²³⁴]*)|(?P<text>.)",
+    re.DOTALL,
+)
 
 
 def lay_out(equation: str) -> Layout | None:
-    """Return None if the text is not a formula; it is then shown as it is."""
+    """Return None if the text is not a formula; see `runs`."""
     try:
         sides = [_layout(parse(side)) for side in equation.split("=")]
     except InputError:
         return None
     return ["row", *[part for side in sides for part in (["op", "="], side)][1:]]
+
+
+def runs(equation: str) -> list[Layout]:
+    """Set what is not quite a formula, such as a sum in words, as var, sub, sup and text."""
+    found: list[Layout] = []
+    for piece in _PIECE.finditer(equation):
+        if piece["sup"]:
+            found.append(["sup", piece["sup"].strip("()")])
+        elif piece["name"]:
+            name = _name(re.sub("^sum_", "Σ_", piece["name"]))
+            kind, letter = name[1] if name[0] == "sub" else name
+            found.append(["var" if kind == "var" and letter != "Σ" else "text", letter])
+            found += [["sub", name[2][1]]] if name[0] == "sub" else []
+        else:
+            found.append(["text", piece["text"].replace("-", "−")])
+    return found
 
 
 def _symbol(name: str) -> str:
@@ -37,9 +57,12 @@ def _symbol(name: str) -> str:
 def _name(name: str) -> Layout:
     found = re.fullmatch(r"([^\W\d_]+)_?(\d\w*|(?<=_)\w+)?", name)
     base, index = (found[1], found[2]) if found else (name, None)
+    indices = ["∞" if part == "inf" else part for part in index.split("_")] if index else []
+    if base[-1].isupper() and _symbol(base[:-1]) != base[:-1]:
+        base, indices = base[:-1], [base[-1], *indices]
     base = _symbol(base)
     letter = ["var" if len(base) == 1 else "word", base]
-    return ["sub", letter, ["num", index.replace("_", ",")]] if index else letter
+    return ["sub", letter, ["num", ",".join(indices)]] if indices else letter
 
 
 def _layout(node: Node, needs: int = 0) -> Layout:
@@ -56,6 +79,8 @@ def _bare(node: Node) -> tuple[Layout, int]:
             return ["var", "π"] if text == "pi" else ["num", text], _POWER
         case Unary(_, operand):
             return ["row", ["sign", "−"], _layout(operand, _PRODUCT)], _SUM
+        case Call("exp", Number(1, _)):
+            return ["word", "e"], _POWER
         case Call("sqrt" | "abs" as function, argument):
             return [function, _layout(argument)], _POWER
         case Call(function, argument):

@@ -8,7 +8,7 @@ TESTS = {
             " alike."
         ),
     ),
-    "sard": ("SARD", "The same with absolute differences, so one jump counts for less."),
+    "sard": ("SARD", "Sum of absolute rank differences; like SSRD, but one jump counts for less."),
     "runs": (
         "Runs",
         "Number of stretches of residuals with one sign; few when the model stays on one side.",
@@ -17,7 +17,7 @@ TESTS = {
         "Spearman",
         "Rank correlation of the residuals with the variable; far from 0 for a drift.",
     ),
-    "pearson": ("Pearson", "The same correlation from the values themselves."),
+    "pearson": ("Pearson", "Linear correlation of the residuals with the variable."),
     "offset": ("Offset", "Whether the predictions are too high or too low on average."),
     "lack_of_fit": (
         "Lack of fit",
@@ -46,6 +46,8 @@ ERRORS = {
     ),
     "AAPD": "Average absolute percentage deviation.",
     "Bias": "Average percentage deviation, with its sign.",
+    "Largest +, −": "The largest percentage deviation on each side.",
+    "dof": "Degrees of freedom: points less fitted parameters.",
     "RMSD": "Root of the mean squared deviation, in the measured quantity's unit.",
     "Standard error": (
         "Of a fit: like RMSD, but dividing by the degrees of freedom (points less parameters). "
@@ -55,6 +57,7 @@ ERRORS = {
         "The chance of a pattern this strong if the model were right. Below 0.05 counts as"
         " evidence; a larger p does not prove the model right."
     ),
+    "z": "How many standard deviations a statistic lies from what random order gives.",
     "Calibrated p": (
         "The p from simulated data that went through the same fit. The textbook p ignores "
         "that fitting removes trends, and so misses most real patterns."
@@ -63,12 +66,29 @@ ERRORS = {
 FITS = {
     "Confidence band": "Where the true curve lies, 95 times in 100, if the model is right.",
     "Prediction band": "Where a new measurement falls, 95 times in 100, if the model is right.",
+    "Covariance": "An interval from the curvature at the best fit; always symmetric.",
+    "Profile": "The values at which a parameter can be held and still give an acceptable fit.",
+    "Bootstrap": "An interval from refitting many simulated repeats of the experiment.",
+    "MCMC": "An interval from sampling all parameter sets in proportion to how well they fit.",
     "AICc, BIC": (
         "Misfit plus a charge for each parameter. Lower is better; only differences matter."
     ),
     "Leave-one-out": "The error when each point in turn is predicted from a fit to the others.",
     "Hold-out": "A refit without some rows, which are then predicted.",
 }
+_OTHER_HEADS = {
+    "Largest +": "Largest +, −",
+    "Largest −": "Largest +, −",
+    "ΔAICc": "AICc, BIC",
+    "ΔBIC": "AICc, BIC",
+    "Leave-one-out AAPD": "Leave-one-out",
+    "Textbook p": "Calibrated p",
+}
+
+
+def meaning(head: str) -> str:
+    """Explain a column's head, if it is a statistic."""
+    return (ERRORS | FITS).get(_OTHER_HEADS.get(head, head), "")
 
 
 def name_of_test(test: str) -> str:

@@ -9,7 +9,7 @@ from thermostat.reporting.document import Document
 from thermostat.reporting.pages import Pages
 from thermostat.reporting.spreadsheets import to_csv
 
-_ROWS, _FOLDED_ROWS = 1000, 400
+_ROWS, _FOLDED_ROWS = 1000, 300
 
 
 def to_html(document: Document) -> str:
@@ -17,7 +17,7 @@ def to_html(document: Document) -> str:
 
 
 def to_notebook(document: Document) -> str:
-    """Return the blocks alone, with no script and no style that could reach the rest of the page."""
+    """Return the blocks alone, with no script, and no style that reaches the rest of the page."""
     return _rendered(document, "notebook.html")
 
 
@@ -36,7 +36,7 @@ def _rendered(document: Document, template: str) -> str:
     return environment.get_template(template).render(
         **pages.content,
         figures=[_inline(figure.svg, f"f{n}-") for n, figure in enumerate(pages.figures)],
-        downloads=[_base64(to_csv(t).encode()) if t.download else None for t in pages.tables],
+        downloads=[_base64(to_csv(t, document.provenance).encode()) for t in pages.downloads],
         script=script,
         script_hash=_base64(hashlib.sha256(script.encode()).digest()),
     )

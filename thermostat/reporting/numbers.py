@@ -6,6 +6,7 @@ MISSING = "–"
 
 
 def significant(value: float | None, digits: int = 4) -> str:
+    digits = min(digits, 15)
     if value is None or not math.isfinite(value):
         return MISSING
     if isinstance(value, int) or value == 0:
@@ -37,23 +38,33 @@ def share(value: float | None) -> str:
     return MISSING if value is None else f"{100 * value:.0f}"
 
 
-def p_value(value: float | None) -> str:
-    return (
-        "< 0.0001" if value is not None and value < 1e-4 else significant(value and float(value), 2)
-    )
+def p_value(value: float | None, simulations: int = 0) -> str:
+    """Add no trailing zero: 14 in 2,000 is 0.007. The least that simulation can give is a bound."""
+    if value is None:
+        return MISSING
+    if value < 1e-4:
+        return "< 0.0001"
+    return "≤ " * (0 < value * simulations < 1.5) + f"{value:.2g}"
 
 
-def p_phrase(value: float | None) -> str:
-    text = p_value(value)
-    return f"p {text}" if text.startswith("<") else f"p = {text}"
+def p_phrase(value: float | None, simulations: int = 0) -> str:
+    text = p_value(value, simulations)
+    return f"p = {text}" if text[0].isdigit() else f"p {text}"
 
 
 def with_error(value: float, stderr: float | None) -> str:
-    """Print `value ± stderr`, both to the second digit of the error."""
+    """Print `value ± stderr`, both to the second digit of the error.
+
+    >>> with_error(2140.3, 2284), with_error(5.3152e-7, 3.74e-9)
+    ('2100 ± 2300', '(5.315 ± 0.037)e-7')
+    """
     if not stderr:
         return significant(value, 5)
-    place = _exponent(stderr) - 1
-    return f"{to_place(value, place)} ± {to_place(stderr, place)}"
+    place, size = _exponent(float(f"{stderr:.2g}")) - 1, _exponent(max(abs(value), stderr))
+    place = max(place, size - 14)
+    if not -5 < size < 7:
+        return f"({with_error(value / 10.0**size, stderr / 10.0**size)})e{size}"
+    return " ± ".join(f"{round(part, -place) + 0:.{max(-place, 0)}f}" for part in (value, stderr))
 
 
 def interval(low: float | None, high: float | None, open_ends: tuple[str, ...] = ()) -> str:
@@ -65,7 +76,26 @@ def interval(low: float | None, high: float | None, open_ends: tuple[str, ...] =
         ends |= {side: "-∞" if side == "low" else "∞" for side in open_ends}
         return f"{ends['low']} to {ends['high']}"
     place = _exponent((high - low) / 2 or abs(low) * 1e-5 or 1) - 1
-    return f"{to_place(low, place)} to {to_place(high, place)}"
+    # An end near zero keeps its sign and size, however far away the other is.
+    return " to ".join(
+        to_place(end, min(place, _exponent(end) - 1) if end and place >= 0 else place)
+        for end in (low, high)
+    )
+
+
+def within(value: float, width: float) -> str:
+    """Print a value to the places of its interval, and to two digits at least."""
+    if not width or not value:
+        return significant(value, 5)
+    return to_place(value, min(_exponent(width / 2), _exponent(value)) - 1)
+
+
+def span(low: float, high: float, digits: int = 6) -> str:
+    """Print the range of some data. Temperatures keep their hundredths, however few the digits."""
+    ends = (
+        float(f"{end:.{max(digits, 5) if 100 <= end < 1000 else digits}g}") for end in (low, high)
+    )
+    return " to ".join(dict.fromkeys(f"{end:.8g}" for end in ends))
 
 
 def labelled(name: str, unit: str | None) -> str:

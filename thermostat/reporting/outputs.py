@@ -8,23 +8,33 @@ from pathlib import Path
 
 from thermostat.errors import InputError, suggest
 from thermostat.quantities import Json
-from thermostat.reporting.compose import compose
-from thermostat.reporting.document import Document, Figure, Table, slug
+from thermostat.reporting.compose import brief, compose
+from thermostat.reporting.document import Document, Figure, Table, printable, slug
 from thermostat.reporting.html import to_html
 from thermostat.reporting.pdf import to_pdf
 from thermostat.reporting.spreadsheets import to_csv, to_xlsx
-from thermostat.reporting.storage import to_json
+from thermostat.reporting.storage import all_findings, blaming, read_json, to_json
+from thermostat.reporting.terminal import to_text
 from thermostat.reporting.tex import to_latex
 
 _RENDERERS: dict[str, Callable[[Document], str | bytes]] = {
     ".html": to_html,
     ".htm": to_html,
     ".pdf": to_pdf,
-    ".xlsx": lambda document: to_xlsx(document.find(Table), document.colophon),
-    ".tex": lambda document: to_latex(document.find(Table), document.colophon),
-    ".csv": lambda document: to_csv(_main_table(document)),
+    ".xlsx": lambda document: to_xlsx(document.numbered(Table), document.provenance),
+    ".tex": lambda document: to_latex(document.find(Table), document.provenance),
+    ".csv": lambda document: to_csv(_main_table(document), document.provenance),
 }
 _ENDINGS = (".json", *_RENDERERS)
+
+
+def read_result(path: Path) -> Json:
+    """Read a stored result, and refuse one that cannot even be summarised."""
+    result = read_json(path)
+    with blaming(result):
+        all_findings(result)
+        to_text(brief(result))
+    return result
 
 
 def check_outputs(paths: Sequence[Path], inputs: Sequence[Path] = ()) -> None:
@@ -48,35 +58,41 @@ def check_outputs(paths: Sequence[Path], inputs: Sequence[Path] = ()) -> None:
 
 def write_outputs(result: Json, paths: Sequence[Path]) -> None:
     """Render every file first, and only then put them in place."""
-    check_outputs(paths, [Path(source["source"]) for source in result["provenance"]["inputs"]])
-    endings = dict.fromkeys(path.suffix.lower() for path in paths)
-    document = compose(result) if endings.keys() - {".json"} else None
-    rendered = {
-        ending: _RENDERERS[ending](document) if document and ending != ".json" else to_json(result)
-        for ending in endings
-    }
+    with blaming(result):
+        check_outputs(paths, [Path(source["source"]) for source in result["provenance"]["inputs"]])
+        endings = dict.fromkeys(path.suffix.lower() for path in paths)
+        document = compose(result) if endings.keys() - {".json"} else None
+        rendered = {
+            end: _RENDERERS[end](document) if document and end != ".json" else to_json(result)
+            for end in endings
+        }
     _replace({path: rendered[path.suffix.lower()] for path in paths})
 
 
 def export(result: Json, folder: Path) -> None:
-    """Write each table as CSV and LaTeX, all as one workbook, and each figure as SVG, PDF and PNG."""
+    """Write each table as CSV and LaTeX, all as a workbook, and each figure as SVG, PDF and PNG."""
     from thermostat.reporting.figures.canvas import saved
 
-    document = compose(result)
-    tables = document.find(Table)
-    files: dict[str, str | bytes] = {"tables.xlsx": to_xlsx(tables, document.colophon)}
-    for number, table in enumerate(tables, start=1):
-        name = f"table-{number:02}-{slug(table.title)}"
-        files |= {f"{name}.csv": to_csv(table), f"{name}.tex": to_latex([table], document.colophon)}
-    for number, figure in enumerate(document.find(Figure), start=1):
-        for kind, content in saved(figure.draw, ("svg", "pdf", "png")).items():
-            files[f"figure-{number:02}-{slug(figure.title)}.{kind}"] = content
+    check_outputs([folder / "tables.xlsx"])
+    with blaming(result):
+        document = compose(result)
+        tables, provenance = document.numbered(Table), document.provenance
+        files: dict[str, str | bytes] = {"tables.xlsx": to_xlsx(tables, provenance)}
+        for number, table in tables.items():
+            name = f"table-{number.zfill(2)}-{slug(table.title)}"
+            files[f"{name}.csv"] = to_csv(table, provenance)
+            files[f"{name}.tex"] = to_latex([table], provenance)
+        for number, figure in document.numbered(Figure).items():
+            drawings = saved(figure.draw, ("svg", "pdf", "png"), printable(" ".join(provenance)))
+            for kind, content in drawings.items():
+                files[f"figure-{number.zfill(2)}-{slug(figure.title)}.{kind}"] = content
     _replace({folder / name: content for name, content in files.items()})
 
 
 def _main_table(document: Document) -> Table:
-    tables = document.find(Table)
-    return next((table for table in tables if table.download), tables[0])
+    """The corrected table of an audit, or else the first that the PDF holds."""
+    tables = document.numbered(Table)
+    return next((table for table in tables.values() if table.download), tables["1"])
 
 
 def _replace(files: Mapping[Path, str | bytes]) -> None:

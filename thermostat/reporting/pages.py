@@ -4,9 +4,12 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
 
+from thermostat.phrases import counted, listed
 from thermostat.quantities import Json
 from thermostat.reporting.document import (
     Block,
+    Bullets,
+    Column,
     Document,
     Equation,
     Figure,
@@ -15,51 +18,69 @@ from thermostat.reporting.document import (
     Section,
     Table,
     printable,
+    prose,
     slug,
 )
-from thermostat.reporting.equations import lay_out
+from thermostat.reporting.equations import lay_out, runs
+from thermostat.reporting.glossary import meaning
+
+# Text of up to this many characters is a name, and is kept on one line.
+_NAME = 28
 
 
 class Pages:
-    """`rows` limits each table's length, and `folded_rows` that of tables in folded sections."""
+    """`rows` limits each table's length, and `folded_rows` that of tables in folded sections.
 
-    def __init__(self, document: Document, rows: int, folded_rows: int) -> None:
+    Tables and figures have the same numbers on screen, on paper and in exported files.
+    """
+
+    def __init__(
+        self, document: Document, rows: int, folded_rows: int, paper: bool = False
+    ) -> None:
         self.limits = {False: rows, True: folded_rows}
+        self.paper = paper
         self.counts: Counter[str] = Counter()
-        self.tables: list[Table] = []
+        self.numbers = {
+            id(block): number
+            for kind in (Table, Figure)
+            for number, block in document.numbered(kind).items()
+        }
+        self.downloads: list[Table] = []
         self.figures: list[Figure] = []
         self.content = {
             "title": printable(document.title),
             "subtitle": printable(document.subtitle),
             "colophon": printable(document.colophon),
-            "blocks": self._blocks(document.blocks, 1, False),
+            "blocks": self._blocks(document.blocks, 1, False, ""),
+            "supplement": _supplement(document),
         }
 
-    def _blocks(self, blocks: Sequence[Block], level: int, folded: bool) -> list[Json]:
-        return [
+    def _blocks(self, blocks: Sequence[Block], level: int, folded: bool, above: str) -> list[Json]:
+        kept = [b for b in blocks if not (self.paper and isinstance(b, Section) and not b.printed)]
+        parts = [
             {"kind": type(block).__name__.lower(), **self._block(block, level, folded)}
-            for block in blocks
+            for block in kept
         ]
+        for block, part in zip(kept, parts, strict=True):
+            if isinstance(block, Table) and block.title == above:
+                part["title"] = ""
+        return [part for part in parts if part.get("blocks") != []]
 
     def _block(self, block: Block, level: int, folded: bool) -> Json:
         match block:
             case Paragraph(text, lead, quiet):
-                return {"text": printable(text), "lead": printable(lead), "quiet": quiet}
+                return {"text": prose(text), "lead": printable(lead), "quiet": quiet}
+            case Bullets(texts):
+                return {"lines": list(map(prose, texts))}
             case Points(items, answers):
-                lines = [
-                    {"lead": printable(p.lead), "text": printable(p.text), "tone": p.tone}
-                    for p in items
-                ]
+                lines = [{key: prose(text) for key, text in vars(point).items()} for point in items]
                 return {"lines": lines, "answers": answers}
             case Equation(text):
-                return {"text": printable(text), "layout": lay_out(printable(text))}
-            case Figure(title, note):
+                text = printable(text)
+                return {"text": text, "layout": lay_out(text), "runs": runs(text)}
+            case Figure():
                 self.figures.append(block)
-                return {
-                    "number": len(self.figures),
-                    "title": printable(title),
-                    "note": printable(note),
-                }
+                return {**self._caption(block), "place": len(self.figures)}
             case Section(title, blocks, own):
                 self.counts[slug(title)] += 1
                 return {
@@ -67,39 +88,76 @@ class Pages:
                     "id": f"{slug(title)}-{self.counts[slug(title)]}",
                     "level": level,
                     "folded": own,
-                    "blocks": self._blocks(blocks, level + 1, folded or own),
+                    "blocks": self._blocks(blocks, level + 1, folded or own, title),
                 }
         return self._table(block, self.limits[folded])
 
+    def _caption(self, block: Table | Figure) -> Json:
+        title = printable(block.title)
+        return {
+            "number": self.numbers[id(block)],
+            "title": title if title.endswith(("?", ".")) else f"{title}.",
+            "note": prose(block.note),
+        }
+
     def _table(self, table: Table, limit: int) -> Json:
-        self.tables.append(table)
         body = len(table) - table.totals
         # A few rows over the limit take less room than the apology for leaving them out.
         shown = body if body <= 1.25 * limit else limit
-        cut = (
-            f"The first {shown:,} of {body:,} rows; the JSON result and the exported tables hold"
-            " them all."
-        )
+        caption = self._caption(table)
+        if shown < body:
+            caption["note"] += (
+                f" The first {shown:,} of {body:,} rows; the JSON result and the exported tables "
+                "hold them all."
+            )
+        rows = [_row(table, row) for row in [*range(shown), *range(body, len(table))]]
         spans = [(over, len(list(same))) for over, same in groupby(c.over for c in table.columns)]
-        return {
-            "number": len(self.tables),
-            "title": printable(table.title),
-            "note": printable(" ".join(filter(None, [table.note, cut if shown < body else ""]))),
-            "overs": (
-                [{"text": printable(t), "span": n} for t, n in spans]
-                if any(t for t, _ in spans)
-                else []
-            ),
-            "heads": [{"text": printable(c.head), "numeric": c.numeric} for c in table.columns],
-            "rows": [_row(table, row) for row in range(shown)],
-            "totals": [_row(table, row) for row in range(body, len(table))],
+        overs = [{"text": prose(text), "span": count} for text, count in spans]
+        self.downloads += [table] * table.download
+        return caption | {
+            "download": len(self.downloads) * table.download,
+            "overs": overs if any(text for text, _ in spans) else [],
+            "heads": [
+                _head(column, [row[index]["text"] for row in rows])
+                for index, column in enumerate(table.columns)
+            ],
+            "rows": rows[:shown],
+            "totals": rows[shown:],
         }
+
+
+def _supplement(document: Document) -> str:
+    """Say what the PDF leaves out."""
+    counts = {
+        noun: sum(number.startswith("S") for number in document.numbered(kind))
+        for noun, kind in (("table", Table), ("figure", Figure))
+    }
+    parts = listed(
+        counted(count, f"supplementary {noun}") for noun, count in counts.items() if count
+    )
+    return f"The HTML report and the exported files add {parts}." if parts else ""
+
+
+def _head(column: Column, texts: list[str]) -> Json:
+    """`longest` and `words` are the cells and words that decide how wide a column must be."""
+    longest = sorted(dict.fromkeys(texts), key=len, reverse=True)[:3]
+    words = dict.fromkeys(word for text in texts for word in text.split(" "))
+    unit = column.head.removeprefix(column.title).strip().replace(" ", "\u00a0")
+    return {
+        "text": prose(column.title),
+        "unit": printable(unit),
+        "meaning": meaning(column.title),
+        "numeric": column.numeric,
+        "wraps": any(len(text) > _NAME for text in longest),
+        "longest": longest,
+        "words": sorted(words, key=len, reverse=True)[:3],
+    }
 
 
 def _row(table: Table, row: int) -> list[Json]:
     return [
         {
-            "text": column.text(row),
+            "text": column.text(row) if column.numeric else prose(column.text(row)),
             "tone": column.tones[row] if column.tones else "",
             "key": column.values[row] if isinstance(column.values[row], int | float) else None,
         }

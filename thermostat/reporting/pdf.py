@@ -16,7 +16,7 @@ def to_pdf(document: Document) -> bytes:
     import matplotlib
     import typst
 
-    pages = Pages(document, _ROWS, _FOLDED_ROWS)
+    pages = Pages(document, _ROWS, _FOLDED_ROWS, paper=True)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         template = files("thermostat.reporting") / "templates" / "page.typ"

@@ -3,49 +3,65 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain, repeat
 from typing import Any
 
 from thermostat.reporting.document import Table, printable, slug
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
-_SHEET_NAME_LENGTH = 31
+_SHEET_NAME_LENGTH, _CELL_LENGTH = 31, 32_767
 
 
-def to_csv(table: Table) -> str:
-    """The byte-order mark makes Excel read the file as UTF-8."""
+def to_csv(table: Table, provenance: Sequence[str]) -> str:
+    """The provenance takes one cell of a last column, since CSV has no comments.
+
+    The byte-order mark makes Excel read the file as UTF-8.
+    """
     stream = io.StringIO()
-    csv.writer(stream).writerows([_defused(cell) for cell in row] for row in _rows(table))
+    last = chain(["Provenance", printable(" ".join(provenance))[:_CELL_LENGTH]], repeat(""))
+    csv.writer(stream).writerows(
+        [_defused(cell) for cell in (*row, next(last))] for row in _rows(table)
+    )
     return "\ufeff" + stream.getvalue()
 
 
-def to_xlsx(tables: Sequence[Table], colophon: str) -> bytes:
+def to_xlsx(tables: Mapping[str, Table], provenance: Sequence[str]) -> bytes:
     import xlsxwriter
 
     stream = io.BytesIO()
     with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True})
         index = book.add_worksheet("Contents")
-        index.write_string(0, 0, printable(colophon))
+        for row, line in enumerate(provenance, start=len(tables) + 1):
+            index.write_string(row, 0, printable(line))
         index.set_column(0, 1, 40)
-        for number, table in enumerate(tables, start=1):
+        for place, (number, table) in enumerate(tables.items()):
             sheet = book.add_worksheet(f"{number} {slug(table.title)}"[:_SHEET_NAME_LENGTH])
             for column, text in enumerate((sheet.name, table.title, table.note)):
-                index.write_string(number + 1, column, printable(text))
+                index.write_string(place, column, printable(text))
             for row, cells in enumerate(_rows(table)):
                 for column, cell in enumerate(cells):
                     if isinstance(cell, str):
                         sheet.write_string(row, column, cell, None if row else bold)
                     elif cell is not None:
                         sheet.write_number(row, column, cell)
-            sheet.set_column(0, len(table.columns), 18)
+            sheet.set_column(0, 2 * len(table.columns), 18)
             sheet.freeze_panes(1, 0)
     return stream.getvalue()
 
 
 def _rows(table: Table) -> Iterator[list[Any]]:
-    yield [printable(column.full_head) for column in table.columns]
-    for cells in zip(*(column.values for column in table.columns), strict=True):
+    """A range takes two columns, so that both its ends are numbers."""
+    columns: list[tuple[str, Sequence[Any]]] = []
+    for column in table.columns:
+        if column.highs is None:
+            columns.append((column.full_head, column.values))
+        else:
+            columns.append((f"{column.full_head}, from", column.values))
+            columns.append((f"{column.full_head}, to", column.highs))
+    yield [printable(head) for head, _ in columns]
+    for cells in zip(*(values for _, values in columns), strict=True):
         yield [printable(cell) if isinstance(cell, str) else cell for cell in cells]
 
 

@@ -2,16 +2,38 @@
 
 import json
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from thermostat.errors import InputError
+from thermostat.findings import Finding, ranked
 from thermostat.quantities import Json
 
 FORMAT = 1
 MAX_BYTES = 2_000_000_000
+_REMEDY = "Give a file that thermostat wrote with -o NAME.json."
+
+
+class Stored(dict[str, Any]):
+    """A result that was read from the file `path`, and so may have been altered."""
+
+    path: Path
+
+
+@contextmanager
+def blaming(result: Json) -> Iterator[None]:
+    """Put a failure down to a result's file, if it has one. In a fresh result it is our fault."""
+    try:
+        yield
+    except Exception as error:
+        if not isinstance(result, Stored) or isinstance(error, InputError | MemoryError):
+            raise
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else "a value is out of place"
+        raise InputError(f"{result.path} is not a whole result: {cause}. {_REMEDY}") from error
 
 
 def plain(value: Any) -> Any:
@@ -40,24 +62,37 @@ def _indented(value: Any, margin: str) -> str:
     return json.dumps(value, allow_nan=False)
 
 
-def read_result(path: Path) -> Json:
-    remedy = "Give a file that thermostat wrote with -o NAME.json."
+def read_json(path: Path) -> Stored:
     try:
         if path.stat().st_size > MAX_BYTES:
-            raise InputError(f"{path} is larger than {MAX_BYTES:,} bytes. {remedy}")
-        result = json.loads(path.read_bytes())
+            raise InputError(f"{path} is larger than {MAX_BYTES:,} bytes. {_REMEDY}")
+        content = json.loads(path.read_bytes(), parse_constant=_refuse)
+    except InputError:
+        raise
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
+    except UnicodeDecodeError:
+        raise InputError(f"{path} is not JSON in UTF-8. {_REMEDY}") from None
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not valid JSON: {error}. {remedy}") from None
-    if not isinstance(result, dict) or "format" not in result:
-        raise InputError(f"{path} has no format number, so it is not a result. {remedy}")
-    if result["format"] != FORMAT:
+        raise InputError(f"{path} is not valid JSON: {error}. {_REMEDY}") from None
+    if not isinstance(content, dict) or type(content.get("format")) is not int:
+        raise InputError(f"{path} has no format number, so it is not a result. {_REMEDY}")
+    if content["format"] != FORMAT:
         raise InputError(
-            f"{path} has format {result['format']!r}, and this release reads format {FORMAT}. "
-            "Upgrade thermostat."
+            f"{path} has format {content['format']}, and this release reads format {FORMAT}. "
+            + ("Upgrade thermostat." if content["format"] > FORMAT else _REMEDY)
         )
-    for key, kind in (("provenance", dict), ("results", list), ("analyses", list)):
-        if not isinstance(result.get(key), kind):
-            raise InputError(f'{path} lacks "{key}", so it is not a whole result. {remedy}')
+    result = Stored(content)
+    result.path = path
     return result
+
+
+def _refuse(constant: str) -> None:
+    raise ValueError(f"{constant} is not a JSON number")
+
+
+def all_findings(result: Json) -> tuple[Finding, ...]:
+    holders = list(result["results"])
+    for section in result["analyses"]:
+        holders += [section, *section.get("models", []), *section.get("comparisons", [])]
+    return ranked(Finding(**found) for holder in holders for found in holder.get("findings", []))

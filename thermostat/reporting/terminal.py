@@ -10,15 +10,18 @@ from rich.text import Text
 
 from thermostat.reporting.document import (
     Block,
+    Bullets,
     Document,
     Paragraph,
     Points,
     Section,
     Table,
-    printable,
+    prose,
 )
 
 _STYLES = {"serious": "bold red", "warning": "bold yellow", "good": "bold green"}
+# rich breaks lines at no-break spaces too, so a private-use character stands in for them.
+_GLUE = "\uf8fe"
 
 
 def to_text(document: Document, *, width: int = 100, colour: bool = False, rows: int = 15) -> str:
@@ -31,16 +34,16 @@ def to_text(document: Document, *, width: int = 100, colour: bool = False, rows:
         console.print(_text(document.subtitle, "dim"))
     for part in _parts(document.blocks, rows):
         console.line()
-        console.print(part)
+        console.print(part, crop=False)
     if document.colophon:
         console.line()
         console.print(_text(document.colophon, "dim"))
-    return "\n".join(line.rstrip() for line in stream.getvalue().splitlines())
+    return "\n".join(line.rstrip() for line in stream.getvalue().replace(_GLUE, " ").splitlines())
 
 
 def _text(text: str, style: str = "") -> Text:
     # Text objects are never searched for rich's [markup].
-    return Text(printable(text), style, overflow="fold")
+    return Text(prose(text).replace("\u00a0", _GLUE), style, overflow="fold")
 
 
 def _parts(blocks: Sequence[Block], rows: int) -> Iterator[RenderableType]:
@@ -50,12 +53,19 @@ def _parts(blocks: Sequence[Block], rows: int) -> Iterator[RenderableType]:
             yield from _parts(block.blocks, rows)
         elif isinstance(block, Paragraph):
             yield _text(f"{block.lead} {block.text}".strip(), "dim" if block.quiet else "")
+        elif isinstance(block, Bullets):
+            grid = Grid.grid(padding=(0, 1))
+            for line in block.items:
+                grid.add_row("-", _text(line))
+            yield grid
         elif isinstance(block, Points):
             grid = Grid.grid(padding=(0, 2))
             grid.add_column(max_width=24)
             grid.add_column()
             for item in block.items:
-                grid.add_row(_text(item.lead, _STYLES.get(item.tone, "bold")), _text(item.text))
+                text = _text(f"{item.gist} {item.text}".strip())
+                text.stylize("bold", 0, len(item.gist))
+                grid.add_row(_text(item.lead, _STYLES.get(item.tone, "bold")), text)
             yield grid
         elif isinstance(block, Table):
             yield _table(block, rows)
@@ -67,10 +77,16 @@ def _table(table: Table, limit: int) -> Grid:
     grid = Grid(
         box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True, caption=more
     )
+    rows = [*range(min(body, limit)), *range(body, len(table))]
     for column in table.columns:
+        # A number that is folded over two lines reads as two numbers.
+        widest = max((len(column.text(row)) for row in rows), default=0)
         grid.add_column(
-            _text(column.full_head), justify="right" if column.numeric else "left", overflow="fold"
+            _text(column.full_head),
+            justify="right" if column.numeric else "left",
+            overflow="fold",
+            min_width=widest if column.numeric else None,
         )
-    for row in [*range(min(body, limit)), *range(body, len(table))]:
+    for row in rows:
         grid.add_row(*(_text(column.text(row)) for column in table.columns))
     return grid

@@ -3,8 +3,9 @@
 import unicodedata
 from collections.abc import Sequence
 
-from thermostat.reporting.document import Table, printable
+from thermostat.reporting.document import Column, Table, printable
 
+_SENTENCE = 45
 _ESCAPES = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -14,6 +15,8 @@ _ESCAPES = {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
     "\n": " ",
+    "\t": " ",
+    "…": r"\dots{}",
     # After \\ at the end of a row, [ and * would be read as its arguments.
     "[": "{[}",
     "]": "{]}",
@@ -43,8 +46,10 @@ _ESCAPES = {
 }
 
 
-def to_latex(tables: Sequence[Table], colophon: str) -> str:
-    comments = [" ".join(printable(colophon).split()), r"Needs \usepackage{booktabs,longtable}."]
+def to_latex(tables: Sequence[Table], provenance: Sequence[str]) -> str:
+    # Even in a comment, TeX reads ^^M as the end of the line.
+    comments = [" ".join(printable(line).split()).replace("^^", "^ ^") for line in provenance]
+    comments.append(r"Needs \usepackage{booktabs,longtable}.")
     return "\n".join([*(f"% {line}" for line in comments), *map(_table, tables)])
 
 
@@ -52,7 +57,7 @@ def _table(table: Table) -> str:
     rows = [_row([column.text(row) for column in table.columns]) for row in range(len(table))]
     if table.totals:
         rows.insert(-table.totals, r"\midrule")
-    alignment = "".join("r" if column.numeric else "l" for column in table.columns)
+    alignment = "".join(map(_alignment, table.columns))
     head = [r"\toprule", _row([column.full_head for column in table.columns]), r"\midrule"]
     lines = [
         rf"\begin{{longtable}}{{{alignment}}}",
@@ -61,6 +66,13 @@ def _table(table: Table) -> str:
         *[*rows, r"\bottomrule", r"\end{longtable}"],
     ]
     return "\n" + "\n".join(lines) + "\n"
+
+
+def _alignment(column: Column) -> str:
+    if column.numeric:
+        return "r"
+    longest = max((len(column.text(row)) for row in range(len(column.values))), default=0)
+    return r"p{0.4\linewidth}" if longest > _SENTENCE else "l"
 
 
 def _row(cells: Sequence[str]) -> str:

@@ -4,12 +4,20 @@ import copy
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from thermostat.findings import Finding, ranked
+from thermostat.errors import InputError
+from thermostat.findings import Finding
 from thermostat.quantities import Json
 from thermostat.reporting import brief, export, read_result, write_outputs
+from thermostat.reporting.compose import compose
+from thermostat.reporting.document import Figure
 from thermostat.reporting.html import to_notebook
+from thermostat.reporting.storage import all_findings, blaming
 from thermostat.reporting.terminal import to_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure as Canvas
 
 
 @dataclass(frozen=True, repr=False)
@@ -21,16 +29,11 @@ class Result:
     @property
     def findings(self) -> tuple[Finding, ...]:
         """Every finding, most serious first."""
-        holders = list(self._stored["results"])
-        for section in self._stored["analyses"]:
-            holders += [section, *section.get("models", []), *section.get("comparisons", [])]
-        return ranked(
-            Finding(**found) for holder in holders for found in holder.get("findings", [])
-        )
+        return all_findings(self._stored)
 
     def to_dict(self) -> Json:
         """Return the content of the JSON result."""
-        return copy.deepcopy(self._stored)
+        return copy.deepcopy(dict(self._stored))
 
     def save(self, *paths: str | PathLike[str]) -> None:
         """Write a file for each path, of the kind that its ending names."""
@@ -39,6 +42,19 @@ class Result:
     def export(self, folder: str | PathLike[str]) -> None:
         """Write every table (CSV, LaTeX, xlsx) and figure (SVG, PDF, PNG) as files of their own."""
         export(self._stored, Path(folder))
+
+    def plot(self, number: int | str = 1) -> "Canvas":
+        """Return the report's figure of that number. Global style and pyplot are left alone."""
+        from thermostat.reporting.notebook import figure
+
+        with blaming(self._stored):
+            figures = compose(self._stored).numbered(Figure)
+            if str(number) not in figures:
+                known = "; ".join(f"{n}: {each.title}" for n, each in figures.items())
+                raise InputError(
+                    f"There is no figure {number!r}. The report has {known or 'none'}."
+                )
+            return figure(figures[str(number)].draw)
 
     def __repr__(self) -> str:
         return to_text(brief(self._stored))

@@ -1,26 +1,33 @@
 """The end of a report: the data, the terms, the methods, and how to repeat the run."""
 
-import json
 from collections.abc import Iterator, Sequence
 
+from thermostat.phrases import counted
 from thermostat.quantities import Json
 from thermostat.reporting import glossary
 from thermostat.reporting.compose.methods import methods
-from thermostat.reporting.compose.view import View, counted
+from thermostat.reporting.compose.view import View
 from thermostat.reporting.document import Block, Column, Paragraph, Section, Table
 
 
 def appendix(result: Json, views: Sequence[View]) -> list[Section]:
-    entries = result["results"]
+    entries, version = result["results"], result["provenance"]["versions"]["thermostat"]
     sections = [Section("Data", list(_data(views)))]
     if entries:
         sections.append(
             Section(
                 "Terms and methods",
-                [Section("What the terms mean", [_terms(views)], folded=True), *methods(views)],
+                [
+                    Section("What the terms mean", [_terms(views)], folded=True),
+                    *methods(views, version),
+                ],
             )
         )
-    return [*sections, Section("Provenance", list(_provenance(result["provenance"])), folded=True)]
+    record = [Paragraph(text, f"{lead}:", quiet=True) for lead, text in provenance(result)]
+    count = len(record) - len(views) * (len(views) > 1)
+    settings = [Section("Settings", record[count:], folded=True, printed=False)] * (len(views) > 1)
+    sections = [section for section in sections if section.blocks]
+    return [*sections, Section("Provenance", [*record[:count], *settings], folded=True)]
 
 
 def assumptions(view: View) -> list[str]:
@@ -51,13 +58,15 @@ def _data(views: Sequence[View]) -> Iterator[Block]:
     described: list[Block] = []
     for source, table in tables.items():
         title = "" if table["title"] in table["citation"] else table["title"]
+        if not title + table["citation"]:
+            continue
         described.append(
             Paragraph(" ".join(f"{title} {table['citation']}".split())[:1500], f"{source}.")
         )
     yield from (
         described
-        if len(tables) < 3
-        else [Section(f"Sources of the {len(tables)} tables", described, folded=True)]
+        if len(described) < 3
+        else [Section("Sources of the tables", described, folded=True)]
     )
     notes = [
         Paragraph(note)
@@ -66,7 +75,11 @@ def _data(views: Sequence[View]) -> Iterator[Block]:
     yield from (
         notes
         if len(notes) < 6
-        else [Section(counted(len(notes), "assumption"), notes[:200], folded=True)]
+        else [
+            Section(
+                counted(len(notes), "assumption"), notes[:200], folded=True, printed=len(notes) < 30
+            )
+        ]
     )
     skipped = list(dict.fromkeys(row for view in views for row in skipped_rows(view)))
     if skipped:
@@ -91,14 +104,29 @@ def _terms(views: Sequence[View]) -> Table:
     return Table("Terms", [Column("Term", list(terms)), Column("Meaning", list(terms.values()))])
 
 
-def _provenance(provenance: Json) -> Iterator[Block]:
-    for source in provenance["inputs"]:
-        yield Paragraph(f"SHA-256 {source['sha256']}", f"{source['source']}:", quiet=True)
-    settings = provenance["settings"]
-    for number, keys in enumerate(settings["analyses"], start=1):
-        lead = "Settings:" if len(settings["analyses"]) == 1 else f"Settings of analysis {number}:"
-        yield Paragraph(json.dumps(keys, ensure_ascii=False), lead, quiet=True)
-    yield Paragraph(f"{provenance['seed']}{'; quick run' * settings['quick']}", "Seed:", quiet=True)
-    yield Paragraph(
-        ", ".join(f"{k} {v}" for k, v in provenance["versions"].items()), "Versions:", quiet=True
-    )
+def provenance(result: Json) -> list[tuple[str, str]]:
+    """Return what it takes to repeat the run, with each analysis's settings last."""
+    record = result["provenance"]
+    settings = record["settings"]
+    lines = [(source["source"], f"SHA-256 {source['sha256']}") for source in record["inputs"]]
+    lines.append(("Seed", f"{record['seed']}{', quick run' * settings['quick']}"))
+    lines.append(("Versions", ", ".join(f"{k} {v}" for k, v in record["versions"].items())))
+    for section, keys in zip(result["analyses"], settings["analyses"], strict=True):
+        lead = "Settings" + f" of “{section['name']}”" * (len(result["analyses"]) > 1)
+        lines.append((lead, "; ".join(f"{key} {_worded(value)}" for key, value in keys.items())))
+    return lines
+
+
+def _worded(value: object) -> str:
+    match value:
+        case {"model": model, **rest} if not rest:
+            return _worded(model)
+        case dict():
+            return f"({', '.join(f'{key} {_worded(item)}' for key, item in value.items())})"
+        case list():
+            return ", ".join(map(_worded, value)) or "none"
+        case bool():
+            return "yes" if value else "no"
+        case str():
+            return f"“{value}”"
+    return "none" if value is None else str(value)

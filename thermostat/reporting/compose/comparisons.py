@@ -1,10 +1,12 @@
 """Tables that compare models: by information criteria, on held-out rows, and over systems."""
 
 from collections.abc import Sequence
+from typing import Any
 
+from thermostat.extrapolation import spoken
+from thermostat.phrases import listed
 from thermostat.quantities import Json
-from thermostat.reporting.compose.answers import spoken
-from thermostat.reporting.compose.view import View, group_name, listed
+from thermostat.reporting.compose.view import View, group_name
 from thermostat.reporting.document import Block, Column, Paragraph, Table
 from thermostat.reporting.numbers import p_phrase, p_value, percent, share, significant, to_place
 
@@ -13,7 +15,7 @@ def criteria_blocks(view: View) -> list[Block]:
     """Compare the models of an ungrouped analysis."""
     comparison = view.section["comparisons"][0]
     if comparison["method"] != "aicc":
-        return [Paragraph(comparison["verdict"])]
+        return []
     scores = [entry["criteria"] for entry in view.done]
     gaps = {key: [s[key] - min(t[key] for t in scores) for s in scores] for key in ("aicc", "bic")}
     columns = [
@@ -24,7 +26,11 @@ def criteria_blocks(view: View) -> list[Block]:
         Column("ΔBIC", gaps["bic"], style=_tenths),
         Column("Leave-one-out AAPD", [s.get("loo_aapd") for s in scores], "%", percent),
     ]
-    note = "Δ is the distance from the best model; below 4, the data do not separate two models."
+    note = (
+        "AICc and BIC are the misfit plus a charge for each parameter, and Δ is the distance from"
+        " the best model: below 4, the data do not separate two models. Leave-one-out predicts each"
+        " point from a fit to the others."
+    )
     tests = [
         Paragraph(
             f"“{test['special']}” is a special case of “{test['general']}”. The extra freedom is "
@@ -33,7 +39,7 @@ def criteria_blocks(view: View) -> list[Block]:
         )
         for test in comparison["f_tests"][:6]
     ]
-    return [Paragraph(comparison["verdict"]), Table("Model comparison", columns, note), *tests]
+    return [Table("Model comparison", columns, note), *tests]
 
 
 def _tenths(value: float) -> str:
@@ -55,8 +61,8 @@ def choice_table(view: View) -> list[Block]:
 def summary_table(view: View, summary: Json) -> Table:
     rows, systems = summary["models"], summary["systems"]
 
-    def column(title: str, key: str, unit: str | None = None, **look: object) -> Column:
-        return Column(title, [row.get(key) for row in rows.values()], unit, **look)  # type: ignore[arg-type]
+    def column(title: str, key: str, unit: str | None = None, **look: Any) -> Column:
+        return Column(title, [row.get(key) for row in rows.values()], unit, **look)
 
     columns = [
         Column("Model", list(rows)),
@@ -67,7 +73,7 @@ def summary_table(view: View, summary: Json) -> Table:
         column("5 %", "within_5", style=share, over="% of points within"),
         column("10 %", "within_10", style=share, over="% of points within"),
     ]
-    note = f"Over {len(systems)} groups."
+    note = f"Over {len(systems):,} groups; the geometric mean is the typical error."
     if len(rows) > 1:
         columns += [
             column("Times best", "times_best"),
@@ -79,7 +85,7 @@ def summary_table(view: View, summary: Json) -> Table:
             " told apart."
         )
     if view.grouped and len(systems) < len(view.groups):
-        note += f" These models all have a result only for {listed(systems, 10)}."
+        note += f" Only those count for which all these models have a result: {listed(systems, 3)}."
     title = (
         f"Predicting {spoken(summary['holdout'])}"
         if summary["holdout"]
@@ -96,8 +102,8 @@ def holdout_table(view: View, entries: Sequence[Json]) -> Table:
 
     columns = [Column(view.group_head, [group_name(entry) for entry, _ in pairs])] * view.grouped
     columns += [
-        Column("Model", [entry["model"] for entry, _ in pairs]),
-        Column("Held out", [spoken(holdout["name"]) for _, holdout in pairs]),
+        *[Column("Model", [entry["model"] for entry, _ in pairs])] * (len(view.models) > 1),
+        Column("Held out", [_short(holdout["name"]) for _, holdout in pairs]),
         Column("Points", values("n_train"), over="Fitted rows"),
         Column("AAPD", values("aapd_train"), "%", percent, over="Fitted rows"),
         Column("Points", values("n_test"), over="Held-out rows"),
@@ -111,6 +117,10 @@ def holdout_table(view: View, entries: Sequence[Json]) -> Table:
         " than the fit's own uncertainty allows."
     )
     return Table("Hold-outs", columns, note)
+
+
+def _short(holdout: str) -> str:
+    return spoken(holdout).removeprefix("the rows with ").removeprefix("the ")
 
 
 def fold_tables(view: View) -> list[Table]:

@@ -1,67 +1,133 @@
 """Findings, ranked and merged so that one warning for many systems is said once."""
 
 from collections.abc import Collection, Iterator
+from typing import NamedTuple
 
 from thermostat.findings import SEVERITIES
+from thermostat.phrases import counted, listed
 from thermostat.quantities import Json
-from thermostat.reporting.compose.view import View, counted, group_name, listed
-from thermostat.reporting.document import Block, Point, Points, Section
+from thermostat.reporting.compose.view import View, group_name
+from thermostat.reporting.document import Block, Column, Point, Points, Section, Table
 
-# The tables say these already, for every result.
-_ROUTINE = ("no-systematic-error",)
-_MOST_MODELS_APART = 3
+# The answers and the tables say these already.
+_ROUTINE = ("no-systematic-error", "intervals-assume-no-systematic-error")
+_MOST_OPEN, _MOST_APART = 3, 3
+# Other kinds read well enough as they are named.
+_HEADLINES = {
+    "at-bound": "parameter at a bound",
+    "best-fit-not-best-predictor": "best fit is not the best predictor",
+    "convention": "another convention",
+    "data-misprint": "misprint in the data",
+    "definition": "definition of the claim",
+    "holdout-skipped": "hold-out skipped",
+    "local-minimum": "not the deepest minimum",
+    "loosely-determined": "loosely determined parameter",
+    "mcmc-improper": "MCMC has no limit",
+    "mcmc-not-converged": "MCMC did not converge",
+    "mcmc-prior-conflict": "prior and data conflict",
+    "mcmc-several-peaks": "MCMC finds several peaks",
+    "non-finite": "no finite value",
+    "point-count": "number of points",
+    "pole": "pole in the range",
+    "pooled-systematic-error": "systematic error across groups",
+    "profile-open": "open-ended interval",
+    "profile-pieces": "interval in pieces",
+    "runaway": "parameter runs away",
+    "undetermined-earlier": "undetermined in an earlier fit",
+    "unequal-variance": "uneven scatter",
+    "unidentifiable": "undetermined parameter",
+}
 
 
-def finding_blocks(view: View, said: Collection[str] = ()) -> list[Block]:
-    """Show what is serious or a warning, and fold the notes away. `said` is not said again."""
-    points = merged_findings(view, said)
-    weighty = [point for point in points if point.tone != "note"]
-    notes = [point for point in points if point.tone == "note"]
-    blocks: list[Block] = [Points(weighty)] if weighty else []
-    return blocks + [Section(counted(len(notes), "note"), [Points(notes)], folded=True)] * bool(
-        notes
+class Found(NamedTuple):
+    model: str
+    group: str
+    finding: Json
+
+
+def headline(kind: str) -> str:
+    return _HEADLINES.get(kind, kind.replace("-", " "))
+
+
+def as_point(finding: Json, text: str = "") -> Point:
+    gist, severity = headline(finding["kind"]), finding["severity"]
+    return Point(
+        severity.capitalize(), text or finding["message"], severity, f"{gist[0].upper()}{gist[1:]}."
     )
 
 
-def merged_findings(view: View, said: Collection[str] = ()) -> list[Point]:
-    alike: dict[tuple[int, str, str], list[tuple[str, str, str]]] = {}
-    for model, group, finding in _all(view):
-        if finding["kind"] not in _ROUTINE and not any(finding["message"] in text for text in said):
-            apart = model if len(view.models) <= _MOST_MODELS_APART else ""
-            key = (SEVERITIES.index(finding["severity"]), finding["kind"], apart)
-            alike.setdefault(key, []).append((model, group, finding["message"]))
+def finding_blocks(view: View, said: Collection[str] = (), first: str = "") -> list[Block]:
+    """Show the weightiest findings, and fold the others away. `said` is not said again."""
+    points = merged_findings(view, said, first)
+    weighty = sum(point.tone != "note" for point in points)
+    count = min(weighty, _MOST_OPEN if view.alone else 2)
+    blocks: list[Block] = [Points(points[:count])] if count else []
+    rest: list[Block] = [Points(points[count:])] if points[count:] else []
+    if view.grouped and points:
+        rest.append(Section("Every finding, by group", [_table(view)], folded=True, printed=False))
+    parts = [counted(weighty - count, "more finding"), counted(len(points) - weighty, "note")]
+    title = listed(part for part in parts if not part.startswith("0")) or "Findings by group"
+    return [*blocks, *view.detail(title, rest)]
+
+
+def merged_findings(view: View, said: Collection[str] = (), first: str = "") -> list[Point]:
+    """Within a severity, what concerns the model `first` leads, and what tables show comes last."""
+    alike: dict[tuple[str, str], list[Found]] = {}
+    for found in sorted(_all(view), key=lambda found: found.model not in ("", first)):
+        finding = found.finding
+        repeated = found.model in ("", first) and any(finding["message"] in text for text in said)
+        if finding["kind"] not in _ROUTINE and not repeated:
+            alike.setdefault((finding["severity"], finding["kind"]), []).append(found)
     return [
-        Point(SEVERITIES[key[0]].capitalize(), text, SEVERITIES[key[0]])
-        for key in sorted(alike, key=lambda key: key[0])
+        as_point(alike[key][0].finding, text)
+        for key in sorted(alike, key=lambda key: (SEVERITIES.index(key[0]), "systematic" in key[1]))
         for text in _sentences(view, alike[key])
     ]
 
 
-def _all(view: View) -> Iterator[tuple[str, str, Json]]:
+def _all(view: View) -> Iterator[Found]:
     for model in view.section["models"]:
-        yield from ((model["name"], "", finding) for finding in model.get("findings", []))
+        yield from (Found(model["name"], "", finding) for finding in model.get("findings", []))
     for name, entries in view.groups.items():
         for entry in entries:
-            yield from ((entry["model"], name * view.grouped, f) for f in entry["findings"])
+            yield from (Found(entry["model"], name * view.grouped, f) for f in entry["findings"])
     for comparison in view.section.get("comparisons", []):
-        yield from (("", group_name(comparison), finding) for finding in comparison["findings"])
+        yield from (Found("", group_name(comparison), f) for f in comparison["findings"])
 
 
-def _sentences(view: View, found: list[tuple[str, str, str]]) -> list[str]:
-    models = [
-        m for m in dict.fromkeys(model for model, _, _ in found) if m and len(view.models) > 1
+def _sentences(view: View, found: list[Found]) -> list[str]:
+    groups: dict[str, set[str]] = {}
+    for model, group, _ in found:
+        groups.setdefault(f"“{model}”" if model and len(view.models) > 1 else "", set()).add(group)
+    messages = list(dict.fromkeys(each.finding["message"] for each in found))
+    model, group = next(iter(groups)), found[0].group
+    example = ", ".join(filter(None, [model, group]))
+    if len(groups) == 1 and len(groups[model]) == 1:
+        more = f" {len(messages) - _MOST_APART} more like it are in the JSON result."
+        texts = [f"For {example}: {text}" if example else text for text in messages[:_MOST_APART]]
+        return [*texts[:-1], texts[-1] + more * (len(messages) > _MOST_APART)]
+    if not group:
+        scope = f"For {listed(groups, 4)}"
+    elif model:
+        counts = [f"{name} in {len(own):,}" for name, own in groups.items()]
+        counts[0] += f" of {len(view.groups):,} groups"
+        scope = f"For {listed(counts, 4)}"
+        example = example if len(groups) > 1 else group
+    else:
+        scope = f"In {len(groups[model]):,} of {len(view.groups):,} groups"
+    if len(messages) == 1 and not group:
+        return [f"{scope}: {messages[0]}"]
+    return [f"{scope}. For instance, {example}: {messages[0]}"]
+
+
+def _table(view: View) -> Table:
+    rows = [found for found in _all(view) if found.finding["kind"] not in _ROUTINE]
+    rows.sort(key=lambda found: SEVERITIES.index(found.finding["severity"]))
+    severities = [found.finding["severity"] for found in rows]
+    columns = [
+        Column(view.group_head, [found.group or "all" for found in rows]),
+        *[Column("Model", [found.model or "all" for found in rows])] * (len(view.models) > 1),
+        Column("Severity", severities, tones=[s * (s != "note") for s in severities]),
+        Column("Finding", [found.finding["message"] for found in rows]),
     ]
-    groups = [g for g in dict.fromkeys(group for _, group, _ in found) if g]
-    if len(models) <= 1 and len(groups) <= 1:
-        who = ", ".join([*models, *groups])
-        messages = list(dict.fromkeys(message for _, _, message in found))
-        return [f"{who}: {message}" if who else message for message in messages]
-    scope = [listed(models)] if models else []
-    if groups:
-        scope.append(f"in {len(groups)} of {len(view.groups)} groups ({listed(groups, 3)})")
-    model, group, message = found[0]
-    example = ", ".join(filter(None, [model * (len(models) > 1), group]))
-    same = len({text for _, _, text in found}) == 1
-    opening = ", ".join(scope)
-    opening = opening if models else opening[0].upper() + opening[1:]
-    return [f"{opening}: {message}" if same else f"{opening}. For {example}: {message}"]
+    return Table("Findings by group", columns)

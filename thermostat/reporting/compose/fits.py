@@ -1,17 +1,21 @@
 """The report of a `fit` or `check` analysis."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 from thermostat.quantities import Json
 from thermostat.reporting.compose import comparisons, errors, parameters
 from thermostat.reporting.compose.answers import answers
 from thermostat.reporting.compose.findings import finding_blocks
+from thermostat.reporting.compose.overview import overview_tables
 from thermostat.reporting.compose.patterns import pattern_blocks
-from thermostat.reporting.compose.view import View, fitted_names, group_name
+from thermostat.reporting.compose.points import point_tables
+from thermostat.reporting.compose.view import View, fitted_names, group_name, systematic
 from thermostat.reporting.document import Block, Equation, Figure, Paragraph, Section
 from thermostat.reporting.figures.canvas import MOST_POINTS
-from thermostat.reporting.figures.fits import draw_fits, draw_overview
+from thermostat.reporting.figures.fits import draw_fits, has_bands, has_bars
+from thermostat.reporting.figures.groups import draw_groups
 from thermostat.reporting.figures.holdouts import draw_holdouts
 from thermostat.reporting.figures.statistics import (
     MOST_PARAMETERS,
@@ -21,7 +25,7 @@ from thermostat.reporting.figures.statistics import (
 )
 
 _ACROSS = 3
-_MOST_MODELS_DRAWN = 8
+_MOST_MODELS_DRAWN, _MOST_GROUPS_DRAWN = 6, 9
 _CAUTION = (
     "Nothing was fitted here. If the predictions come from parameters that were fitted to these "
     "same data, the tests are cautious: they will miss some systematic errors."
@@ -31,19 +35,21 @@ _CAUTION = (
 def fit_opening(view: View) -> list[Block]:
     opening = answers(view)
     caution = [Paragraph(_CAUTION, quiet=True)] * (view.section["command"] == "check")
-    return [opening, *caution, *finding_blocks(view, [point.text for point in opening.items])]
+    said = [point.text for point in opening.items]
+    return [opening, *caution, *finding_blocks(view, said, view.leader)]
 
 
 def fit_sections(view: View) -> list[Section]:
-    sections = {
-        "Errors": list(_errors(view)),
-        "Comparison": list(_comparison(view)),
-        "Systematic error": list(_systematic_error(view)),
-        "Parameters" if view.fitted else "Models": list(_parameters(view)),
-        "Extrapolation": list(_extrapolation(view)),
-    }
-    shown = [Section(title, blocks) for title, blocks in sections.items() if blocks]
-    return [*shown, Section("Point by point", errors.point_tables(view), folded=True)]
+    sections = [
+        Section("Errors", list(_errors(view))),
+        Section("Comparison", list(_comparison(view))),
+        Section("Systematic error", list(_systematic_error(view)), not view.alone, view.alone),
+        Section("Parameters" if view.fitted else "Models", list(_parameters(view))),
+        Section("Predictions", parameters.propagated_tables(view)),
+        Section("Extrapolation", list(_extrapolation(view))),
+        *view.detail("Point by point", point_tables(view)),
+    ]
+    return [section for section in sections if section.blocks]
 
 
 def equation_blocks(model: Json) -> list[Block]:
@@ -52,9 +58,10 @@ def equation_blocks(model: Json) -> list[Block]:
 
 
 def fit_figure(entries: Sequence[Json], where: str = "") -> Figure:
-    note = "Deviations are calculated less observed."
-    if any("uncertainty" in entry["points"] and entry["n"] < 100 for entry in entries):
-        note += " Bars show the stated standard uncertainty."
+    note = "Deviations are calculated less observed; if the model is right they scatter about zero."
+    if any(map(has_bands, entries)):
+        note += " The dark band should hold the true curve, and the light one 95 % of the points."
+    note += " Bars show the stated standard uncertainty." * any(map(has_bars, entries))
     if any(entry["n"] > MOST_POINTS for entry in entries):
         note += f" About {MOST_POINTS} points are drawn, the largest deviations among them."
     title = "Data, calculated values and deviations" + f" for {where}" * bool(where)
@@ -62,43 +69,51 @@ def fit_figure(entries: Sequence[Json], where: str = "") -> Figure:
 
 
 def _featured(view: View) -> list[Json]:
-    """The results that get figures and tables of their own: the leading model's, worst first."""
+    """The results that get figures and tables of their own.
+
+    Among groups, those with a systematic error say most, and those with few points least.
+    """
     if view.grouped:
-        own = [
-            e
-            for entries in view.groups.values()
-            for e in entries
-            if "n" in e and e["model"] == view.leader
-        ]
-        return own[: max(view.detail // 3, 1)]
-    chosen = sorted(view.done, key=lambda entry: entry["model"] != view.leader)[
-        : max(view.detail, _ACROSS)
-    ]
-    return [entry for entry in view.done if any(entry is other for other in chosen)]
+        own = [e for entries in view.groups.values() for e in entries if e["model"] == view.leader]
+        own = [entry for entry in own if "n" in entry]
+        own.sort(key=lambda entry: (not systematic(entry)[1], entry["dof"] < 4))
+        return own[: 2 if view.alone else 1]
+    ranked = sorted(view.done, key=lambda entry: entry["model"] != view.leader)
+    chosen = {entry["model"] for entry in ranked[: _MOST_MODELS_DRAWN if view.alone else _ACROSS]}
+    return [entry for entry in view.done if entry["model"] in chosen]
 
 
 def _errors(view: View) -> Iterator[Block]:
-    yield errors.models_table(view)
-    if view.grouped or "subgroups" in view.done[0]:
-        yield from errors.overview_tables(view)
-        tables = [errors.systems_table(view, model) for model in view.models if view.of(model)]
-        yield Section("Errors by group, in full", tables, folded=True)
+    several = view.grouped or view.pooled
+    if several:
+        yield from overview_tables(view)
     if not view.grouped:
         featured = _featured(view)
-        yield from (fit_figure(featured[i : i + _ACROSS]) for i in range(0, len(featured), _ACROSS))
-        return
-    groups = [
-        (name, [e for e in own if "n" in e][:_MOST_MODELS_DRAWN])
-        for name, own in view.groups.items()
-    ]
-    groups = [group for group in groups if group[1]][: 12 if view.detail > 1 else 6]
-    note = (
-        ""
-        if len(groups) == len(view.groups)
-        else f"The {len(groups)} groups with the largest errors."
-    )
-    yield Figure("Deviations by group", note, partial(draw_overview, groups=groups))
-    yield from (fit_figure(own[:_ACROSS], name) for name, own in groups[: view.detail // 3])
+        step = 2 if len(featured) == 4 else _ACROSS
+        yield from (fit_figure(featured[i : i + step]) for i in range(0, len(featured), step))
+    yield errors.models_table(view)
+    if view.grouped:
+        yield from _group_figures(view)
+    if several:
+        for model in filter(view.of, view.models):
+            table = errors.systems_table(view, model)
+            printed = view.alone and (model == view.leader or len(view.models) <= 2)
+            yield Section(table.title, [table], folded=True, printed=printed)
+
+
+def _group_figures(view: View) -> Iterator[Block]:
+    def drawn(name: str, most: int) -> list[Json]:
+        done = [entry for entry in view.groups[name] if "n" in entry]
+        kept = sorted(done, key=lambda entry: entry["model"] != view.leader)[:most]
+        return [entry for entry in done if any(entry is other for other in kept)]
+
+    groups = [(name, own) for name in view.groups if (own := drawn(name, _MOST_MODELS_DRAWN))]
+    shown = groups[: _MOST_GROUPS_DRAWN if view.alone else 6]
+    note = f"The {len(shown)} groups with the largest errors." * (len(shown) < len(groups))
+    yield Figure("Deviations by group", note, partial(draw_groups, groups=shown))
+    if view.alone:
+        name = group_name(_featured(view)[0])
+        yield fit_figure(drawn(name, _ACROSS), name)
 
 
 def _comparison(view: View) -> Iterator[Block]:
@@ -107,63 +122,61 @@ def _comparison(view: View) -> Iterator[Block]:
     for summary in view.section["summaries"]:
         if not summary["holdout"] and len(summary["models"]) > 1:
             yield comparisons.summary_table(view, summary)
-    if view.grouped and (table := comparisons.choice_table(view)):
-        yield Section("Group by group", table, folded=True)
+    if view.grouped:
+        yield from view.detail("Best model in each group", comparisons.choice_table(view))
 
 
 def _systematic_error(view: View) -> Iterator[Block]:
     featured = _featured(view)
     drawn = [entry for entry in featured if "null_distribution" in entry["systematic_error"]]
-    if drawn and view.detail > 1:
+    if drawn and view.alone:
         titled = [entry | {"model": _name(view, entry)} for entry in drawn]
-        note = (
-            "The further the line lies from the shaded bulk, the stronger the evidence of a"
-            " pattern."
-        )
+        note = "The further the line lies from the shaded bulk, the stronger the evidence."
         yield Figure("The test statistic against chance", note, partial(draw_nulls, entries=titled))
-    for entry in featured if view.grouped else view.done:
-        title = f"Tests of {_name(view, entry)}"
-        blocks = pattern_blocks(entry, title)
-        open_here = entry["model"] == view.leader and not view.grouped
-        yield from blocks if open_here or not blocks else [Section(title, blocks, folded=True)]
+    tested = featured if view.grouped else view.done
+    first, *others = sorted(tested, key=lambda entry: entry["model"] != view.leader)
+    yield from pattern_blocks(first, f"Tests of {_name(view, first)}")
+    rest = [b for e in others for b in pattern_blocks(e, f"Tests of {_name(view, e)}", False)]
+    yield from view.detail("Another group" if view.grouped else "The other models", rest)
 
 
 def _parameters(view: View) -> Iterator[Block]:
     featured = _featured(view)
     for model in view.section["models"]:
-        entries, blocks = view.of(model["name"]), equation_blocks(model)
+        name, blocks = model["name"], equation_blocks(model)
         if view.grouped:
-            blocks += parameters.group_parameter_tables(view, model["name"])
-        for entry in entries:
-            is_featured = any(entry is other for other in featured)
-            own = _one_fit(view, entry, is_featured) if is_featured or not view.grouped else []
-            blocks += (
-                [Section(group_name(entry), own, folded=True)] if view.grouped and own else own
-            )
-        if blocks:
-            folded = len(view.models) > _ACROSS and model["name"] != view.leader
-            yield Section(model["name"], blocks, folded)
-    yield from parameters.propagated_tables(view)
+            tables = parameters.group_parameter_tables(view, name)
+            blocks += tables if view.alone else view.detail("Parameters by group", tables)
+            for entry in featured[:1] if name == view.leader else ():
+                blocks += view.detail(f"In full for {group_name(entry)}", _one_fit(view, entry))
+        else:
+            blocks += [block for entry in view.of(name) for block in _one_fit(view, entry)]
+        if len(view.models) == 1:
+            yield from blocks
+        elif blocks:
+            minor = name != view.leader and (len(view.models) > _ACROSS or not view.alone)
+            yield Section(name, blocks, folded=minor, printed=view.alone or not minor)
 
 
-def _one_fit(view: View, entry: Json, featured: bool) -> list[Block]:
+def _one_fit(view: View, entry: Json) -> list[Block]:
     if not entry["parameters"]:
         return []
-    blocks: list[Block] = [parameters.parameter_table(entry, f"Parameters of {_name(view, entry)}")]
-    blocks += [*parameters.minima_blocks(entry), *parameters.order_blocks(entry)]
+    table = parameters.parameter_table(entry, f"Parameters of {_name(view, entry)}")
+    if not fitted_names(entry):
+        return [table] if len(table) <= 12 else [*view.detail("Constants", [table])]
+    blocks: list[Block] = [table, *parameters.minima_blocks(entry), *parameters.order_blocks(entry)]
     more = [*parameters.correlation_blocks(entry), *parameters.sampling_blocks(entry)]
-    if featured and sampled(entry) and (view.detail > 1 or entry["model"] == view.leader):
+    leads = entry["model"] == view.leader
+    if sampled(entry) and (leads or (view.alone and len(view.models) <= _ACROSS)):
         note = (
-            "Each dot is a set of parameters that the data allow. A thin cloud means strong"
-            " correlation."
+            "Each dot is a set of parameters that the data allow; a thin cloud means correlation."
         )
-        note += f" The first {MOST_PARAMETERS} are shown." * (
-            len(fitted_names(entry)) > MOST_PARAMETERS
-        )
-        more.insert(0, Figure("Corner plot", note, partial(draw_corner, entry=entry)))
-    return blocks + [Section("Correlations and samples", more, folded=True)] * bool(
-        more and featured
-    )
+        if len(fitted_names(entry)) > MOST_PARAMETERS:
+            note += f" The first {MOST_PARAMETERS} parameters are shown."
+        title = f"Corner plot of {_name(view, entry)}"
+        more.insert(0, Figure(title, note, partial(draw_corner, entry=entry)))
+    folded = view.detail("Correlations and samples", more)
+    return [*blocks, *(replace(section, printed=section.printed and leads) for section in folded)]
 
 
 def _extrapolation(view: View) -> Iterator[Block]:
@@ -171,17 +184,17 @@ def _extrapolation(view: View) -> Iterator[Block]:
     if not tested:
         return
     table = comparisons.holdout_table(view, tested)
-    yield from (
-        comparisons.summary_table(view, s) for s in view.section["summaries"] if s["holdout"]
-    )
-    yield from (
-        [Section("Group by group", [table], folded=True)]
-        if view.grouped
-        else [table, *comparisons.fold_tables(view)]
-    )
+    summaries = view.section["summaries"]
+    yield from (comparisons.summary_table(view, s) for s in summaries if s["holdout"])
+    if view.grouped:
+        short = view.alone and len(table) <= 30
+        yield Section("Hold-outs by group", [table], folded=True, printed=short)
+    else:
+        yield from [table, *comparisons.fold_tables(view)]
     drawn = [entry for entry in tested if entry["model"] in view.models[:_MOST_MODELS_DRAWN]]
-    note = "Where bars are drawn they span the 95 % prediction band, and should cross zero."
-    yield Figure("Errors in the held-out points", note, partial(draw_holdouts, entries=drawn))
+    note = "Bars, where drawn, span the 95 % prediction band and should cross zero."
+    if drawn:
+        yield Figure("Errors in the held-out points", note, partial(draw_holdouts, entries=drawn))
 
 
 def _name(view: View, entry: Json) -> str:

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from thermostat.reporting.compose.view import View, fitted_names, listed
+from thermostat.phrases import listed
+from thermostat.reporting.compose.view import View, fitted_names
 from thermostat.reporting.document import Block, Paragraph
 
 _REFERENCES = {
@@ -34,8 +35,8 @@ _OBJECTIVES = {
 }
 
 
-def methods(views: Sequence[View]) -> list[Block]:
-    text = " ".join(_sentences(views))
+def methods(views: Sequence[View], version: str) -> list[Block]:
+    text = " ".join([f"The analysis was made with thermostat {version}.", *_sentences(views)])
     cited = [reference for key, reference in _REFERENCES.items() if key in text]
     return [
         Paragraph(text, "Methods, to adapt for a paper."),
@@ -46,7 +47,6 @@ def methods(views: Sequence[View]) -> list[Block]:
 def _sentences(views: Sequence[View]) -> Iterator[str]:
     entries = [entry for view in views for entry in view.done]
     fits = [entry for entry in entries if fitted_names(entry)]
-    yield "The analysis was made with thermostat."
     if any("audit" in entry for view in views for entry in view.entries):
         yield (
             "Claimed errors were recomputed from the printed parameters, allowing for the rounding "
@@ -59,18 +59,23 @@ def _sentences(views: Sequence[View]) -> Iterator[str]:
             entry["weighted"] for entry in fits
         )
         yield (
-            f"Parameters were fitted by minimising the squared {what}{weighted} from many starting"
-            " points, with SciPy (Virtanen et al., 2020)."
+            f"Parameters were fitted by minimising the squared {what}{weighted} with SciPy"
+            " (Virtanen et al., 2020)."
         )
         for loss in dict.fromkeys(entry["loss"] for entry in fits if entry.get("loss")):
             yield f"A {loss.capitalize()} loss limited the pull of outlying points."
-    yield (
-        "Residuals were tested for systematic error with the SSRD and SARD rank statistics"
-        " (Misovich, 1988; Bartels, 1982), the runs test, and Spearman's and Pearson's"
-        " correlations. Null distributions came from simulated data that went through the same fit"
-        " or, where nothing was fitted, from permutations. The tests were combined by calibrating"
-        " their smallest p-value (Westfall and Young, 1993)."
-    )
+    if any(entry.get("tests") for entry in entries):
+        nulls = {entry["systematic_error"]["null"] for entry in entries if entry.get("tests")}
+        origins = {"permutation": "permutations of the residuals"}
+        origin = " or ".join(
+            sorted({origins.get(n, "simulated data that went through the same fit") for n in nulls})
+        )
+        yield (
+            "Residuals were tested for systematic error with the SSRD and SARD rank statistics"
+            " (Misovich, 1988; Bartels, 1982), the runs test, and Spearman's and Pearson's"
+            f" correlations. Null distributions came from {origin}. The tests were combined by"
+            " calibrating their smallest p-value (Westfall and Young, 1993)."
+        )
     if any(view.grouped for view in views if view.entries):
         yield "Verdicts were adjusted for the number of groups (Holm, 1979)."
     if fits:

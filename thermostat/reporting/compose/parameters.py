@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
+from thermostat.phrases import listed
 from thermostat.quantities import Json
-from thermostat.reporting.compose.view import View, fitted_names, group_name, listed
+from thermostat.reporting.compose.view import View, fitted_names, group_name
 from thermostat.reporting.document import Block, Column, Paragraph, Table
 from thermostat.reporting.numbers import (
     MISSING,
@@ -13,7 +14,7 @@ from thermostat.reporting.numbers import (
     share,
     significant,
     to_place,
-    with_error,
+    within,
 )
 
 _METHODS = {
@@ -22,8 +23,14 @@ _METHODS = {
     "bootstrap": "Bootstrap",
     "mcmc": "MCMC",
 }
-_STATUS = {"carried": "from an earlier fit", "undetermined": "not determined", "fitted": ""}
-_PARAMETERS_ACROSS = 4
+_STATUS = {
+    "fixed": "held",
+    "carried": "earlier fit",
+    "undetermined": "not determined",
+    "fitted": "",
+}
+_PARAMETERS_ACROSS = 3
+_DIGITS = "Values have the digits that reproduce the curve, which can be more than the data fix."
 
 
 def parameter_table(entry: Json, title: str) -> Table:
@@ -31,57 +38,87 @@ def parameter_table(entry: Json, title: str) -> Table:
     rows = list(parameters.values())
     columns = [Column("Parameter", list(parameters))]
     if any(row["unit"] for row in rows):
-        columns.append(Column("Unit", [row["unit"] for row in rows]))
-    columns += [
-        Column("Value", [row["value"] for row in rows], texts=list(map(_value, rows))),
-        Column(
-            "Standard error",
-            [row["stderr"] for row in rows],
-            style=lambda value: significant(value, 2),
-        ),
-    ]
+        columns.append(Column("Unit", [row["unit"] or "" for row in rows]))
+    columns.append(Column("Value", [row["value"] for row in rows], texts=list(map(_value, rows))))
+    if any(row["stderr"] is not None for row in rows):
+        columns.append(Column("Standard error", [row["stderr"] for row in rows], style=_two_digits))
     for method, head in _METHODS.items():
         if any(method in row.get("intervals", {}) for row in rows):
-            texts = [_interval(entry, name, method) for name in parameters]
-            columns.append(Column(head, texts, over="95 % interval", right=True))
+            places = [(entry, name) for name in parameters]
+            columns.append(_intervals(head, "95 % interval", places, method))
     if any(row["status"] != "fitted" for row in rows):
-        columns.append(Column("Note", [_STATUS.get(row["status"], row["status"]) for row in rows]))
-    note = (
-        "Values have the digits needed to reproduce the curve, which can be more than the data fix."
-    )
-    return Table(title, columns, note)
+        columns.append(Column("Status", [_STATUS.get(r["status"], r["status"]) for r in rows]))
+    meanings = {name: row.get("description", "") for name, row in parameters.items()}
+    # Beside several intervals there is no room for a column of words.
+    if any(meanings.values()) and len(columns) <= 5:
+        columns.append(Column("Meaning", list(meanings.values())))
+        meanings = {}
+    named = [f"{name}: {meaning}" for name, meaning in meanings.items() if meaning]
+    note = _DIGITS * bool(fitted_names(entry)) + f" {'; '.join(named[:12])}." * bool(named)
+    return Table(title, columns, note.strip())
+
+
+def brief_parameters(view: View) -> list[Table]:
+    """The fitted values, with the digits that reproduce the curve, for a terminal."""
+    if view.grouped:
+        return group_parameter_tables(view, view.leader, intervals=False)[:1]
+    places = [(entry, name) for entry in view.done for name in fitted_names(entry)]
+    rows = [entry["parameters"][name] for entry, name in places]
+    models = [e["model"] * (name == fitted_names(e)[0]) for e, name in places]
+    names = [labelled(name, row["unit"]) for (_, name), row in zip(places, rows, strict=True)]
+    method = _preferred(view.done)
+    columns = [
+        *[Column("Model", models)] * (len(view.models) > 1),
+        Column("Parameter", names),
+        Column("Value", list(map(_value, rows)), right=True),
+        Column("Standard error", [row["stderr"] for row in rows], style=_two_digits),
+        _intervals(f"95 % interval ({method})", "", places, method),
+    ]
+    return [Table("Parameters", columns)] if places else []
+
+
+def _two_digits(value: float) -> str:
+    return significant(value, 2)
+
+
+def _preferred(entries: Sequence[Json]) -> str:
+    return next((m for m in ("profile", "bootstrap") if any(m in e for e in entries)), "covariance")
 
 
 def _value(parameter: Json) -> str:
-    return str(parameter.get("rounded") or f"{parameter['value']:.7g}")
+    digits = 7 if parameter["status"] == "carried" else 10
+    return str(parameter.get("rounded") or f"{parameter['value']:.{digits}g}")
 
 
-def _interval(entry: Json, name: str, method: str) -> str:
-    ends = entry["parameters"][name].get("intervals", {}).get(method)
-    open_ends = entry["profile"]["open"].get(name, ()) if method == "profile" else ()
-    return MISSING if ends is None else interval(ends[0], ends[1], tuple(open_ends))
+def _intervals(title: str, over: str, places: Sequence[tuple[Json, str]], method: str) -> Column:
+    """One method's interval for each pair of a result and a parameter's name."""
+    lows, highs, texts = [], [], []
+    for entry, name in places:
+        low, high = entry["parameters"].get(name, {}).get("intervals", {}).get(method, (None, None))
+        profile = entry.get("profile", {}) if method == "profile" else {}
+        text = interval(low, high, tuple(profile.get("open", {}).get(name, ())))
+        lows.append(low)
+        highs.append(high)
+        texts.append(text + ", with a gap" * (name in profile.get("pieces", {})))
+    return Column(title, lows, texts=texts, over=over, highs=highs)
 
 
-def group_parameter_tables(view: View, model: str) -> list[Table]:
+def group_parameter_tables(view: View, model: str, intervals: bool = True) -> list[Table]:
     entries = view.of(model)
     units = {name: e["parameters"][name]["unit"] for e in entries for name in fitted_names(e)}
-    columns = []
+    method, columns = _preferred(entries), []
     for name, unit in units.items():
         rows = [entry["parameters"].get(name) for entry in entries]
-        method = next((m for m in ("profile", "bootstrap") if m in entries[0]), "covariance")
-        ends = [_interval(e, name, method) if name in e["parameters"] else MISSING for e in entries]
-        over = labelled(name, unit)
-        columns += [
-            Column(
-                "Value",
-                [r and r["value"] for r in rows],
-                texts=[_value(r) if r else MISSING for r in rows],
-                over=over,
-            ),
-            Column(f"95 % ({method})", ends, over=over, right=True),
-        ]
+        values, head = [row and row["value"] for row in rows], labelled(name, unit)
+        texts = [_value(row) if row else MISSING for row in rows]
+        if intervals:
+            places = [(entry, name) for entry in entries]
+            columns.append(Column("Value", values, texts=texts, over=head))
+            columns.append(_intervals("95 % interval", head, places, method))
+        else:
+            columns.append(Column(head, values, texts=texts))
     lead, step = Column(view.group_head, list(map(group_name, entries))), 2 * _PARAMETERS_ACROSS
-    note = "A dash means that the data do not fix the parameter."
+    note = f"{_DIGITS} Intervals are from the {method}; a dash means that the data give none."
     return [
         Table(f"Parameters of {model}", [lead, *columns[i : i + step]], note)
         for i in range(0, len(columns), step)
@@ -94,7 +131,7 @@ def correlation_blocks(entry: Json) -> list[Block]:
     if len(known) < 2:
         return []
     columns = [
-        Column(name, [matrix[name][other] for other in known], style=lambda v: to_place(v, -3))
+        Column(name, [matrix[name][other] for other in known], style=lambda v: to_place(v, -4))
         for name in known
     ]
     note = "Near 1 or -1, a change in one parameter is offset by the other: use them only as a set."
@@ -156,7 +193,7 @@ def sampling_blocks(entry: Json) -> list[Block]:
         text = f"{chain['walkers']} walkers and {chain['steps']:,} steps; {state}"
         text += f", with an effective size of at least {min(sizes):,.0f}." if sizes else "."
         for prior in dict.fromkeys(chain["priors"].values()):
-            text += f" {listed([n for n, p in chain['priors'].items() if p == prior])}: {prior}."
+            text += f" {listed([n for n, p in chain['priors'].items() if p == prior], 4)}: {prior}."
         blocks.append(Paragraph(f"{text} Noise: {chain['noise_prior']}.", "MCMC.", quiet=True))
     return blocks
 
@@ -200,7 +237,9 @@ def _estimates(
     columns += [
         *lead,
         Column(head, [row["value"] for row in found], texts=list(map(_estimate, found))),
-        Column("95 % interval", [interval(row["low"], row["high"]) for row in found], right=True),
+        Column(
+            "95 % interval", [row["low"] for row in found], highs=[row["high"] for row in found]
+        ),
     ]
     if any(row.get("answered") not in (None, 1) for row in found):
         columns.append(
@@ -216,4 +255,4 @@ def _estimates(
 def _estimate(row: Json) -> str:
     if None in (row["value"], row["low"], row["high"]):
         return significant(row["value"])
-    return with_error(row["value"], (row["high"] - row["low"]) / 2).partition(" ±")[0]
+    return within(row["value"], row["high"] - row["low"])

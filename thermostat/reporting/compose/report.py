@@ -1,49 +1,48 @@
 """The whole document, and the short one for a terminal."""
 
+import re
 from collections.abc import Iterator
-from functools import partial
+from dataclasses import replace
 
+from thermostat.phrases import counted, listed
 from thermostat.quantities import Json
-from thermostat.reporting.compose.answers import is_systematic, which_model
-from thermostat.reporting.compose.appendix import appendix, assumptions, skipped_rows
-from thermostat.reporting.compose.audits import audit_headline, audit_opening, audit_sections
+from thermostat.reporting.compose import chapters, parameters
+from thermostat.reporting.compose.appendix import appendix, assumptions, provenance, skipped_rows
 from thermostat.reporting.compose.errors import models_table
-from thermostat.reporting.compose.fits import fit_opening, fit_sections
-from thermostat.reporting.compose.view import View, counted, listed
-from thermostat.reporting.document import (
-    Block,
-    Column,
-    Document,
-    Figure,
-    Paragraph,
-    Point,
-    Points,
-    Section,
-    Table,
-)
-from thermostat.reporting.figures.charts import draw_chart
-from thermostat.reporting.numbers import significant
+from thermostat.reporting.compose.view import View
+from thermostat.reporting.document import Block, Document, Paragraph, Points, Section, Table
 
-# How many results of a report with one analysis get figures of their own.
-_DETAIL = 6
-_TITLES = {"fit": "Validation", "check": "Check of predictions", "audit": "Audit", "table": "Table"}
-_MOST_BRIEF = 5
+_MOST_NOTES = 5
+_BRIEF_COLUMNS = ("Model", "Points", "AAPD", "Bias", "RMSD", "Systematic error", "p")
 
 
 def compose(result: Json) -> Document:
     views = _views(result)
-    intro = _paragraphs(result["description"])
+    intro = chapters.paragraphs(result["description"])
     if len(views) == 1:
-        opening = [*_paragraphs(views[0].section["description"]), *_opening(views[0])]
-        blocks = [Section("Verdict", [*opening, *intro]), *_sections(views[0])]
+        (view,) = views
+        intro += chapters.paragraphs(view.section["description"])
+        if view.entries:
+            blocks = [Section("Verdict", [*chapters.opening(view), *intro]), *chapters.body(view)]
+        else:
+            blocks = [Section("Table", [*intro, *chapters.opening(view)])]
     else:
-        blocks = [Section("Summary", [*intro, *_headlines(views)]), *map(_chapter, views)]
+        main = [view for view in views if not view.section.get("brief")]
+        rest = [chapters.supporting(view) for view in views if view.section.get("brief")]
+        summary = [*intro, *chapters.headlines(main)]
+        blocks = [*[Section("Summary", summary)] * bool(summary), *map(chapters.chapter, main)]
+        blocks += [Section("Supporting calculations", rest)] * bool(rest)
     return _document(result, views, [*blocks, *appendix(result, views)])
 
 
 def brief(result: Json) -> Document:
     views = _views(result)
-    blocks = _headlines(views) if len(views) > 1 else list(_brief(views[0]))
+    if len(views) == 1:
+        return _document(result, views, list(_brief(views[0])))
+    main = [view for view in views if not view.section.get("brief")]
+    blocks = [*chapters.paragraphs(result["description"]), *chapters.headlines(main)]
+    if tables := [chapters.title(view) for view in main if not view.entries]:
+        blocks.append(Paragraph(f"The full report also has: {'; '.join(tables)}", quiet=True))
     return _document(result, views, blocks)
 
 
@@ -51,107 +50,43 @@ def _views(result: Json) -> list[View]:
     entries: dict[str, list[Json]] = {}
     for entry in result["results"]:
         entries.setdefault(entry["analysis"], []).append(entry)
-    detail = max(_DETAIL // max(len(entries), 1), 2 if len(entries) < 5 else 1)
-    return [
-        View(section, entries.get(section["name"], []), detail) for section in result["analyses"]
-    ]
+    sections = result["analyses"]
+    return [View(s, entries.get(s["name"], []), len(sections) == 1) for s in sections]
 
 
 def _document(result: Json, views: list[View], blocks: list[Block]) -> Document:
-    provenance, first = result["provenance"], views[0]
-    inputs = [
-        f"{source['source']} (SHA-256 {source['sha256'][:12]})" for source in provenance["inputs"]
-    ]
-    colophon = (
-        f"thermostat {provenance['versions']['thermostat']}, seed {provenance['seed']}"
-        f"{', quick run' * provenance['settings']['quick']}; from {listed(inputs, 2)}."
-    )
+    record, first = result["provenance"], views[0]
+    inputs = [f"{s['source']} (SHA-256 {s['sha256'][:12]})" for s in record["inputs"]]
+    colophon = f"thermostat {record['versions']['thermostat']}, seed {record['seed']}"
+    colophon += ", quick run" * record["settings"]["quick"]
+    colophon += f"; from {listed(inputs, 2)}." if inputs else "."
+    lines = [f"{lead}: {text}." for lead, text in provenance(result)]
     if len(views) > 1:
-        return Document(
-            result["title"] or "Study",
-            f"{len(views)} analyses of {counted(len(inputs), 'table')}",
-            colophon,
-            blocks,
-        )
-    data = first.section["data"]
-    facts = [data["source"], counted(data["rows"], "row")]
-    facts += [f"{len(skipped):,} skipped" for skipped in [skipped_rows(first)] if skipped]
-    facts += [counted(len(first.models), "model")] if first.entries else []
-    return Document(result["title"] or _title(first), " · ".join(facts), colophon, blocks)
-
-
-def _title(view: View) -> str:
-    section = view.section
-    source = section.get("params", section.get("data", {})).get("source", section["name"])
-    return str(section["title"] or f"{_TITLES[section['command']]}: {source}")
-
-
-def _paragraphs(text: str) -> list[Block]:
-    return [Paragraph(" ".join(part.split())) for part in text.split("\n\n") if part.strip()]
-
-
-def _opening(view: View) -> list[Block]:
-    if view.section["command"] == "table":
-        return _table(view)
-    return audit_opening(view) if view.section["command"] == "audit" else fit_opening(view)
-
-
-def _sections(view: View) -> list[Section]:
-    if view.section["command"] == "table":
-        return []
-    return audit_sections(view) if view.section["command"] == "audit" else fit_sections(view)
-
-
-def _chapter(view: View) -> Section:
-    return Section(
-        _title(view), [*_paragraphs(view.section["description"]), *_opening(view), *_sections(view)]
-    )
-
-
-def _headlines(views: list[View]) -> list[Block]:
-    points = []
-    for view in views:
-        if view.section["command"] == "audit":
-            points.append(Point(_title(view), *audit_headline(view)))
-        elif view.entries:
-            text, tone = is_systematic(view)
-            verdict = which_model(view)[0].replace("The answers below are for", "The closest is")
-            points.append(
-                Point(_title(view), f"{verdict} {text.partition('. ')[0].rstrip('.')}.", tone)
-            )
-    return [Points(points, answers=True)] if points else []
-
-
-def _table(view: View) -> list[Block]:
-    table = view.section["table"]
-    columns = [
-        Column(
-            c["title"],
-            c["values"],
-            c["unit"],
-            partial(significant, digits=c.get("digits", 4)),
-            right=c["numeric"],
-        )
-        for c in table["columns"]
-    ]
-    figure = [Figure(_title(view), "", partial(draw_chart, table=table))] if "plot" in table else []
-    return [Table(_title(view), columns), *figure]
+        facts = [f"{len(views)} analyses of {counted(len(inputs), 'table')}"]
+    elif data := first.section.get("data"):
+        facts = [re.split(r"[/\\]", data["source"])[-1], counted(data["rows"], "row")]
+        facts += [f"{len(skipped):,} skipped" for skipped in [skipped_rows(first)] if skipped]
+        facts += [counted(len(first.models), "model")] if first.entries else []
+    else:
+        facts = []
+    title = result["title"] or ("Study" if len(views) > 1 else chapters.title(first))
+    return Document(title, " · ".join(facts), colophon, blocks, lines)
 
 
 def _brief(view: View) -> Iterator[Block]:
-    for block in _opening(view):
-        if isinstance(block, Points) and len(block.items) > _MOST_BRIEF and not block.answers:
-            more = Point("", f"{len(block.items) - _MOST_BRIEF} more are in the full report.")
-            yield Points([*block.items[:_MOST_BRIEF], more])
-        elif not isinstance(block, Section):
+    for block in chapters.opening(view):
+        if not isinstance(block, Section):
             yield block
+        elif isinstance(block.blocks[0], Points):
+            yield Paragraph(f"The full report adds {block.title}.", quiet=True)
     if view.section["command"] in ("fit", "check"):
         table = models_table(view)
-        kept = ("Model", "Points", "AAPD", "Bias", "RMSD", "Systematic error", "p")
-        yield Table(table.title, [column for column in table.columns if column.title in kept])
+        yield Table(table.title, [c for c in table.columns if c.title in _BRIEF_COLUMNS])
+        yield from parameters.brief_parameters(view)
+        for table in parameters.propagated_tables(view):
+            yield from (Paragraph(f"{table.title}:"), replace(table, note=""))
     notes = assumptions(view) + [f"Skipped {place}: {why}." for place, why in skipped_rows(view)]
-    more = [f"{len(notes) - _MOST_BRIEF} more notes are in the full report."] * (
-        len(notes) > _MOST_BRIEF
-    )
+    if len(notes) > _MOST_NOTES + 1:
+        notes[_MOST_NOTES:] = [f"{len(notes) - _MOST_NOTES:,} more are in the full report."]
     if notes:
-        yield Paragraph("\n".join([*notes[:_MOST_BRIEF], *more]), quiet=True)
+        yield Paragraph("\n".join(notes), quiet=True)

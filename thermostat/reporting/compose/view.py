@@ -5,21 +5,27 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from thermostat.quantities import Json
+from thermostat.reporting.document import Block, Section
 from thermostat.reporting.numbers import as_given
+
+# Up to this many groups keep the file's order in the full tables; more may be cut short.
+_MOST_IN_FILE_ORDER = 75
 
 
 @dataclass(frozen=True)
 class View:
-    """`detail` is how many results may get figures and tables of their own."""
+    """An analysis that is `alone` in its report is shown in more detail than a study's chapter."""
 
     section: Json
     entries: Sequence[Json]
-    detail: int
+    alone: bool = True
 
     @cached_property
     def done(self) -> list[Json]:
         """The entries that have predictions to show."""
-        return [entry for entry in self.entries if "n" in entry]
+        many = len(self.groups) > _MOST_IN_FILE_ORDER
+        entries = [e for own in self.groups.values() for e in own] if many else self.entries
+        return [entry for entry in entries if "n" in entry]
 
     @cached_property
     def models(self) -> list[str]:
@@ -28,6 +34,10 @@ class View:
     @cached_property
     def grouped(self) -> bool:
         return len(self.entries) > len(self.models)
+
+    @cached_property
+    def pooled(self) -> bool:
+        return any("subgroups" in entry for entry in self.done)
 
     @cached_property
     def fitted(self) -> bool:
@@ -39,7 +49,7 @@ class View:
         groups: dict[str, list[Json]] = {}
         for entry in self.entries:
             groups.setdefault(group_name(entry), []).append(entry)
-        return dict(sorted(groups.items(), key=lambda item: _badness(item[1]), reverse=True))
+        return dict(sorted(groups.items(), key=lambda item: badness(item[1]), reverse=True))
 
     @cached_property
     def group_head(self) -> str:
@@ -61,6 +71,10 @@ class View:
     def model(self, name: str) -> Json:
         return next(model for model in self.section["models"] if model["name"] == name)
 
+    def detail(self, title: str, blocks: Sequence[Block]) -> list[Section]:
+        """Fold blocks away; a study's PDF leaves them out."""
+        return [Section(title, blocks, folded=True, printed=self.alone)] if blocks else []
+
 
 def group_name(entry: Json) -> str:
     """Name a group by its values; a bare number needs its column's name."""
@@ -73,7 +87,7 @@ def group_name(entry: Json) -> str:
             else f"{key} = {'(empty)' if value is None else as_given(value)}"
         )
         for key, value in entry["group"].items()
-    )
+    ) or str(entry.get("label", ""))
 
 
 def fitted_names(entry: Json) -> list[str]:
@@ -85,21 +99,16 @@ def systematic(entry: Json) -> tuple[str, str]:
     test = entry.get("systematic_error")
     if test is None:
         return "", ""
-    if test["verdict"] == "found":
-        return ("found, negligible", "") if test.get("negligible") else ("found", "serious")
-    return test["verdict"], ""
+    if test["verdict"] != "found":
+        return test["verdict"], ""
+    slight = any(
+        f["kind"] == "pooled-systematic-error" and f["severity"] == "note"
+        for f in entry.get("findings", [])
+    )
+    return ("found, negligible", "") if slight or test.get("negligible") else ("found", "serious")
 
 
-def listed(items: Sequence[str], most: int = 4) -> str:
-    words = [*items[:most], f"{len(items) - most} more"] if len(items) > most + 1 else list(items)
-    joint = "; " if any("," in word for word in words) else ", "
-    return " and ".join(filter(None, [joint.join(words[:-1]), words[-1]]))
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def _badness(entries: Sequence[Json]) -> tuple[bool, float]:
+def badness(entries: Sequence[Json]) -> tuple[bool, float]:
+    """Rank a group by whether a fit failed, and then by the error of its closest model."""
     errors = [entry["deviations"]["aapd"] or 0.0 for entry in entries if "n" in entry]
     return any("error" in entry for entry in entries), min(errors, default=0.0)

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from thermostat.quantities import Array, Json, Positions
-from thermostat.reporting.document import printable
+from thermostat.reporting.document import prose
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 WIDTH = 7.4
 MOST_POINTS = 600
+# The characters of a legend that fit across a figure.
+_LINE = 112
 INK, GREY = "#1c2430", "#7b8594"
 
 # Okabe and Ito's colours for colour-blind readers. Markers and dashes carry it all in greyscale.
@@ -28,8 +30,7 @@ _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#1c2430", "#CC79A7", "#E69F00", "#
 _MARKERS = "os^Dv<>Pp*Xh"
 _DASHES = ("-", "--", "-.", ":")
 _STYLE: Json = {
-    "font.family": "sans-serif",
-    "font.sans-serif": ["DejaVu Sans"],
+    "font.family": ["DejaVu Sans", "sans-serif"],
     "font.size": 8.5,
     "axes.titlesize": 8.5,
     "axes.spines.top": False,
@@ -46,42 +47,57 @@ _STYLE: Json = {
     # A user's column name may hold dollar signs.
     "text.parse_math": False,
     "svg.fonttype": "none",
+    # Journals refuse matplotlib's usual Type 3 fonts.
+    "pdf.fonttype": 42,
     "svg.hashsalt": "thermostat",
     "savefig.dpi": 200,
-}
-_NO_DATES: Json = {
-    "svg": dict.fromkeys(("Date", "Creator", "Format", "Type")),
-    "pdf": {"CreationDate": None},
 }
 
 
 @contextmanager
-def drawn(draw: Callable[[Canvas], None]) -> Iterator[Canvas]:
+def drawn(draw: Callable[[Canvas], None], kind: type[Canvas] | None = None) -> Iterator[Canvas]:
     """Draw on a new figure, with this style in force for as long as it is in use."""
     import matplotlib
     from matplotlib.figure import Figure
 
-    defaults = {k: v for k, v in matplotlib.rcParamsDefault.items() if not k.startswith("backend")}
-    with matplotlib.rc_context(defaults | _STYLE), warnings.catch_warnings():
+    style: Any = {k: v for k, v in matplotlib.rcParamsDefault.items() if "backend" not in k}
+    with (
+        matplotlib.rc_context(style | _STYLE),
+        warnings.catch_warnings(),
+        np.errstate(all="ignore"),
+    ):
         # In SVG the text stays text, so the viewer's fonts can supply what this one lacks.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        canvas = Figure(layout="constrained")
+        canvas = (kind or Figure)(layout="constrained")
         draw(canvas)
         yield canvas
 
 
-def saved(draw: Callable[[Canvas], None], kinds: Sequence[str]) -> dict[str, bytes]:
+def saved(
+    draw: Callable[[Canvas], None], kinds: Sequence[str], about: str = ""
+) -> dict[str, bytes]:
+    """Return the figure's files. They say what they are `about`, and carry no date."""
+    metadata: Json = {
+        "svg": (
+            {"Description": about or None} | dict.fromkeys(("Date", "Creator", "Format", "Type"))
+        ),
+        "pdf": {"Subject": about, "CreationDate": None},
+        "png": {"Description": about},
+    }
     files = {}
     with drawn(draw) as canvas:
+        # Lay it out once; saving would otherwise draw each file twice.
+        canvas.get_layout_engine().execute(canvas)  # type: ignore[union-attr]
+        canvas.set_layout_engine(None)
         for kind in kinds:
             stream = io.BytesIO()
-            canvas.savefig(stream, format=kind, metadata=_NO_DATES.get(kind))
+            canvas.savefig(stream, format=kind, metadata=metadata[kind])
             files[kind] = stream.getvalue()
     return files
 
 
 def panels(canvas: Canvas, count: int, height: float, across: int = 3, **shared: Any) -> list[Axes]:
-    columns = min(count, across)
+    columns = 2 if count == 4 else min(count, across)
     rows = math.ceil(count / columns)
     canvas.set_size_inches(WIDTH, rows * height + 0.3)
     axes = list(canvas.subplots(rows, columns, squeeze=False, **shared).ravel())
@@ -108,15 +124,19 @@ def dashes(index: int) -> Json:
 
 
 def wrapped(text: str, width: int, lines: int = 2) -> str:
-    short = textwrap.wrap(printable(text), width, max_lines=lines, placeholder="…")
+    short = textwrap.wrap(prose(text), width)
+    if len(short) > lines:
+        # The end of a name, such as its temperature, is often what tells it from others.
+        short[lines - 1 :] = ["…" + " ".join(short[lines - 1 :])[1 - width :]]
     return "\n".join(short)
 
 
 def legend(canvas: Canvas, handles: dict[str, Any]) -> None:
     """Put the key under the panels, where it can hide no data."""
     labels = [wrapped(label, 50) for label in handles]
-    longest = max((len(line) for label in labels for line in label.splitlines()), default=1)
-    columns = max(1, min(len(labels), 110 // (longest + 8)))
+    widths = [max(map(len, label.splitlines()), default=0) + 8 for label in labels]
+    one_line = sum(widths) <= _LINE
+    columns = max(1, len(labels) if one_line else _LINE // max(widths))
     if labels:
         canvas.legend(list(handles.values()), labels, loc="outside lower center", ncols=columns)
         canvas.set_figheight(canvas.get_figheight() + 0.17 * math.ceil(len(labels) / columns))

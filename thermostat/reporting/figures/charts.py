@@ -20,6 +20,8 @@ from thermostat.reporting.numbers import labelled
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
 
+MOST_PANELS = 12
+
 
 def draw_chart(canvas: Canvas, table: Json) -> None:
     """Draw each `y` against `x`, in a panel for each value of `by`."""
@@ -36,10 +38,13 @@ def draw_chart(canvas: Canvas, table: Json) -> None:
         if plot["by"]
         else [""] * len(across["values"])
     )
-    titles = list(dict.fromkeys(parts.tolist()))[:12]
+    titles = list(dict.fromkeys(parts.tolist()))[:MOST_PANELS]
+    many = len(titles) > 4 and across["numeric"]
+    height, across_page = (1.8, 3) if many else (2.6 if across["numeric"] else 3.4, 2)
+    width = 90 // min(len(titles), across_page)
     handles: dict[str, Any] = {}
     for axes, title in zip(
-        panels(canvas, len(titles), 2.6, across=2, sharey=True), titles, strict=True
+        panels(canvas, len(titles), height, across=across_page), titles, strict=True
     ):
         rows = np.flatnonzero(parts == title)
         if across["numeric"]:
@@ -53,10 +58,12 @@ def draw_chart(canvas: Canvas, table: Json) -> None:
         for index, name in enumerate(plot["y"]):
             joined = dashes(index) if across["numeric"] and len(set(x)) == len(x) else {}
             (handles[name],) = axes.plot(x, values[name][rows], **markers(index) | joined)
-        axes.set_title(wrapped(title, 45))
-        axes.set_xlabel(wrapped(labelled(plot["x"], across["unit"]), 45))
+        axes.set_title(wrapped(title, width))
+        axes.set_xlabel(wrapped(labelled(plot["x"], across["unit"]), width))
         first = columns[plot["y"][0]]
-        axes.set_ylabel(wrapped(plot["y_title"] or labelled(first["title"], first["unit"]), 36))
-    if plot["log"]:
-        logarithmic(axes)
+        axes.set_ylabel(
+            wrapped(plot["y_title"] or labelled(first["title"], first["unit"]), 22 if many else 34)
+        )
+        if plot["log"]:
+            logarithmic(axes)
     legend(canvas, handles if len(handles) > 1 else {})

@@ -2,25 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from thermostat.deviations import percent_deviation
 from thermostat.quantities import Array, Json
 from thermostat.reporting.figures.canvas import (
     GREY,
-    MOST_POINTS,
     WIDTH,
     dashes,
     legend,
     logarithmic,
     markers,
     numbers,
-    panels,
     thinned,
     wrapped,
+)
+from thermostat.reporting.figures.deviations import (
+    deviation,
+    deviation_label,
+    deviations,
+    in_percent,
+    main_variable,
 )
 from thermostat.reporting.numbers import labelled
 
@@ -28,15 +32,19 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure as Canvas
 
-_BANDS = {"prediction": 0.12, "confidence": 0.3}
+_BANDS = {"prediction": 0.13, "confidence": 0.3}
+_FEW_POINTS = 100
+# Panels share a scale unless that would flatten one of them by more than this.
+_SHARED_WITHIN = 4
 
 
 def draw_fits(canvas: Canvas, entries: Sequence[Json]) -> None:
     """Give each result a column: the data and curve above, the deviations below."""
-    canvas.set_size_inches(WIDTH, 4.6)
-    grid = canvas.subplots(2, len(entries), squeeze=False, height_ratios=[3, 2])
+    canvas.set_size_inches(WIDTH, 4.1)
+    grid = canvas.subplots(2, len(entries), squeeze=False, height_ratios=[5, 4])
     handles: dict[str, Any] = {}
     width = 90 // len(entries)
+    percent = all(map(in_percent, entries))
     for entry, top, bottom in zip(entries, *grid, strict=True):
         top.set_title(wrapped(entry["model"], width))
         if entry["curves"]:
@@ -45,54 +53,23 @@ def draw_fits(canvas: Canvas, entries: Sequence[Json]) -> None:
             top.tick_params(labelbottom=False)
         else:
             _parity(top, entry, width)
-        _deviations(bottom, entry, width)
-        bottom.locator_params(nbins=5)
+        handles |= _deviations(bottom, entry, percent, width)
+        bottom.locator_params(nbins=7 - len(entries))
+    limits = np.array([axes.get_ylim() for axes in grid[1]])
+    alike = len({str(entry["observed"]) for entry in entries}) == 1
+    if alike and np.ptp(limits) < _SHARED_WITHIN * np.ptp(limits, axis=1).min():
+        for axes in grid[1]:
+            axes.set_ylim(limits.min(), limits.max())
     legend(canvas, handles)
 
 
-def draw_overview(canvas: Canvas, groups: Sequence[tuple[str, Sequence[Json]]]) -> None:
-    """Give each group a small panel with the deviations of every model."""
-    handles: dict[str, Any] = {}
-    models = list(dict.fromkeys(entry["model"] for _, entries in groups for entry in entries))
-    percent = all(_in_percent(entry) for _, entries in groups for entry in entries)
-    for axes, (title, entries) in zip(panels(canvas, len(groups), 1.55), groups, strict=True):
-        axes.axhline(0, color=GREY, linewidth=0.7)
-        axes.set_title(wrapped(title, 34))
-        for entry in entries:
-            index, errors = models.index(entry["model"]), _errors(entry, percent)
-            x, shown = _main(entry)[1], thinned(errors, MOST_POINTS // 4)
-            shown = shown[np.argsort(x[shown], kind="stable")]
-            joined = dashes(index) | {"linewidth": 0.6} if len(entry["curves"]) == 1 else {}
-            (handles[entry["model"]],) = axes.plot(
-                x[shown], errors[shown], **markers(index) | joined, markersize=3
-            )
-        axes.set_xlabel(wrapped(_main(entries[0])[0], 34))
-    canvas.supylabel(wrapped(_error_label(groups[0][1][0], percent), 40), fontsize="medium")
-    legend(canvas, handles if len(handles) > 1 else {})
+def has_bands(entry: Json) -> bool:
+    """Bands of several curves would hide one another."""
+    return len(entry["curves"]) == 1 and any(entry["curves"][0].get("confidence_low", ()))
 
 
-def _main(entry: Json) -> tuple[str, Array]:
-    for name, variable in entry["variables"].items():
-        return labelled(name, variable["unit"]), numbers(entry["points"]["conditions"][name])
-    return f"calculated {labelled(**entry['observed'])}", numbers(entry["points"]["calculated"])
-
-
-def _in_percent(entry: Json) -> bool:
-    """Percentages mislead where the quantity passes near zero and the fit is of plain errors."""
-    observed = numbers(entry["points"]["observed"])
-    sizes = np.abs(observed)
-    return entry["objective"] != "absolute" or bool(
-        sizes.min() > 0.1 * sizes.max() and np.ptp(np.sign(observed)) == 0
-    )
-
-
-def _errors(entry: Json, percent: bool) -> Array:
-    observed, calculated = (numbers(entry["points"][key]) for key in ("observed", "calculated"))
-    return percent_deviation(observed, calculated) if percent else calculated - observed
-
-
-def _error_label(entry: Json, percent: bool) -> str:
-    return labelled("deviation", "%" if percent else entry["observed"]["unit"])
+def has_bars(entry: Json) -> bool:
+    return "uncertainty" in entry["points"] and entry["n"] < _FEW_POINTS
 
 
 def _series(entry: Json) -> list[np.ndarray]:
@@ -103,33 +80,41 @@ def _series(entry: Json) -> list[np.ndarray]:
 
 
 def _curves(axes: Axes, entry: Json) -> dict[str, Any]:
-    x, observed, handles = _main(entry)[1], numbers(entry["points"]["observed"]), {}
-    several = len(entry["curves"]) > 1
+    x, observed = main_variable(entry)[1], numbers(entry["points"]["observed"])
+    handles: dict[str, Any] = {}
+    size = 4 if entry["n"] < _FEW_POINTS else 2.5
     for index, (curve, rows) in enumerate(zip(entry["curves"], _series(entry), strict=True)):
-        (points,) = axes.plot(x[rows], observed[rows], **markers(index), zorder=3)
+        (points,) = axes.plot(x[rows], observed[rows], **markers(index), markersize=size, zorder=3)
         (line,) = axes.plot(curve["x"], numbers(curve["predicted"]), **dashes(index))
-        handles |= (
-            {curve["label"]: (line, points)}
-            if several
-            else {"observed": points, "calculated": line}
-        )
-    limits = axes.get_ylim()
-    for index, curve in enumerate(entry["curves"]):
-        for kind, opacity in _BANDS.items():
-            ends = [numbers(curve.get(f"{kind}_{side}", [None])) for side in ("low", "high")]
-            if np.isfinite(ends).any():
-                area = axes.fill_between(
-                    curve["x"], *ends, color=dashes(index)["color"], alpha=opacity, linewidth=0
-                )
-                handles.setdefault(f"95 % {kind} band", area)
-    # A pole or a vast band must not flatten the data.
-    reach = 0.6 * np.ptp(observed) or np.ptp(limits)
+        if len(entry["curves"]) > 1:
+            handles[curve["label"] or f"series {index + 1}"] = (line, points)
+        else:
+            handles |= {"observed": points, "calculated": line}
+    _bands(axes, entry, lambda end, _: end)
+    # A pole or a vast band must not flatten the data, nor a poor model leave the picture.
+    shown = np.r_[observed, numbers(entry["points"]["calculated"])]
     low, high = axes.get_ylim()
-    axes.set_ylim(max(low, observed.min() - reach), min(high, observed.max() + reach))
-    if entry["objective"] != "absolute" and 0 < 8 * observed.min() < observed.max():
-        axes.set_ylim(observed.min() / 1.3, observed.max() * 1.3)
+    reach = 0.3 * np.ptp(shown) or high - low
+    axes.set_ylim(max(low, shown.min() - reach), min(high, shown.max() + reach))
+    if entry["objective"] != "absolute" and 0 < 8 * shown.min() < shown.max():
+        axes.set_ylim(shown.min() / 1.3, shown.max() * 1.3)
         logarithmic(axes)
-    axes.set_ylabel(wrapped(labelled(**entry["observed"]), 34))
+    axes.set_ylabel(wrapped(labelled(**entry["observed"]), 28))
+    return handles
+
+
+def _bands(axes: Axes, entry: Json, placed: Callable[[Array, Array], Array]) -> dict[str, Any]:
+    """Shade both bands, with each end `placed` given the curve."""
+    handles = {}
+    for kind, opacity in _BANDS.items() if has_bands(entry) else ():
+        (curve,) = entry["curves"]
+        low, high = (
+            placed(numbers(curve[f"{kind}_{side}"]), numbers(curve["predicted"]))
+            for side in ("low", "high")
+        )
+        handles[f"95 % {kind} band"] = axes.fill_between(
+            curve["x"], low, high, color=dashes(0)["color"], alpha=opacity, linewidth=0
+        )
     return handles
 
 
@@ -144,23 +129,26 @@ def _parity(axes: Axes, entry: Json, width: int) -> None:
         logarithmic(axes, "x")
         logarithmic(axes, "y")
     axes.set_xlabel(wrapped(f"observed {labelled(**entry['observed'])}", width))
-    axes.set_ylabel(wrapped(f"calculated {labelled(**entry['observed'])}", 32))
+    axes.set_ylabel(wrapped(f"calculated {labelled(**entry['observed'])}", 26))
 
 
-def _deviations(axes: Axes, entry: Json, width: int) -> None:
-    percent, (label, x) = _in_percent(entry), _main(entry)
-    errors = _errors(entry, percent)
+def _deviations(axes: Axes, entry: Json, percent: bool, width: int) -> dict[str, Any]:
+    (label, x), errors = main_variable(entry), deviations(entry, percent)
     axes.axhline(0, color=GREY, linewidth=0.7)
     for index, rows in enumerate(_series(entry)):
-        style = markers(index) | {"markersize": 4 if len(errors) < 100 else 2.5}
-        axes.plot(x[rows], errors[rows], **style)
-        if "uncertainty" in entry["points"] and len(errors) < 100:
-            bars = numbers(entry["points"]["uncertainty"])[rows]
-            bars = (
-                100 * bars / np.abs(numbers(entry["points"]["observed"])[rows]) if percent else bars
+        style: Json = markers(index) | {"markersize": 4 if len(errors) < _FEW_POINTS else 2.5}
+        axes.plot(x[rows], errors[rows], **style, zorder=3)
+        if has_bars(entry):
+            bars, observed = (
+                numbers(entry["points"][k])[rows] for k in ("uncertainty", "observed")
             )
-            axes.vlines(
-                x[rows], errors[rows] - bars, errors[rows] + bars, style["color"], linewidth=0.6
-            )
+            bars = np.abs(deviation(observed, observed + bars, percent))
+            low, high = errors[rows] - bars, errors[rows] + bars
+            axes.vlines(x[rows], low, high, colors=style["color"], linewidth=0.6)
+    reach = 2.5 * np.abs(axes.get_ylim()).max()
+    # A point at the edge of a band would have this deviation.
+    handles = _bands(axes, entry, lambda end, curve: deviation(end, curve, percent))
+    axes.set_ylim(*np.clip(axes.get_ylim(), -reach, reach))
     axes.set_xlabel(wrapped(label, width))
-    axes.set_ylabel(wrapped(_error_label(entry, percent), 22))
+    axes.set_ylabel(wrapped(deviation_label(entry, percent), 22))
+    return handles

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from thermostat.deviations import percent_deviation
+from thermostat.extrapolation import spoken
 from thermostat.quantities import Json
 from thermostat.reporting.figures.canvas import (
     GREY,
@@ -25,6 +26,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure as Canvas
 
+_WILD = 1000
+
 
 def draw_holdouts(canvas: Canvas, entries: Sequence[Json]) -> None:
     """Give each hold-out a panel, with every model in it."""
@@ -33,7 +36,7 @@ def draw_holdouts(canvas: Canvas, entries: Sequence[Json]) -> None:
     handles: dict[str, Any] = {}
     for axes, name in zip(panels(canvas, len(names), 2.6, across=2), names, strict=True):
         axes.axhline(0, color=GREY, linewidth=0.7)
-        axes.set_title(wrapped(f"held out: {name}", 45))
+        axes.set_title(wrapped(f"held out: {spoken(name)}", 45))
         axes.set_ylabel("deviation / %")
         for index, model in enumerate(models):
             own = [
@@ -45,6 +48,9 @@ def draw_holdouts(canvas: Canvas, entries: Sequence[Json]) -> None:
             ]
             if own:
                 handles[model] = _model(axes, own, index, len(models))
+        if np.abs(axes.get_ylim()).max() > _WILD:
+            axes.set_ylim(*np.clip(axes.get_ylim(), -_WILD, _WILD))
+            axes.set_ylabel(f"deviation / %, cut at {_WILD}")
     legend(canvas, handles)
 
 
@@ -60,8 +66,8 @@ def _model(axes: Axes, own: list[tuple[Json, Json]], index: int, models: int) ->
     (points,) = axes.plot(x[rows], errors[rows], **style, markersize=4 if len(x) < 60 else 2.5)
     if len(x) <= 40 and models <= 3:
         # Each bar is the prediction band as the observed point sees it: it should cross zero.
-        ends = [percent_deviation(observed, end) for end in (low, high)]
-        axes.vlines(x, *ends, style["color"], linewidth=0.6, alpha=0.6)
+        low, high = (percent_deviation(observed, end) for end in (low, high))
+        axes.vlines(x, low, high, colors=style["color"], linewidth=0.6, alpha=0.6)
     unit = entry["variables"].get(along, {}).get("unit")
     title = (
         labelled(f"distance in {along} beyond the fitted range", unit)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import combinations_with_replacement
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -44,6 +45,26 @@ def draw_nulls(canvas: Canvas, entries: Sequence[Json]) -> None:
     legend(canvas, handles)
 
 
+def draw_intervals(canvas: Canvas, entry: Json) -> None:
+    """Give each parameter a panel, with every method's interval about the fitted value."""
+    fitted = [(n, p) for n, p in entry["parameters"].items() if "intervals" in p][:12]
+    for axes, (name, own) in zip(panels(canvas, len(fitted), 1.3), fitted, strict=True):
+        axes.axvline(own["value"], color=INK, linewidth=0.7)
+        for index, (method, ends) in enumerate(own["intervals"].items()):
+            style: Json = dashes(index) | {"linestyle": "-", "marker": "|", "markersize": 8}
+            pieces = entry.get(method, {}).get("pieces", {}).get(name, [ends])
+            for low, high in pieces:
+                axes.plot(np.array([low, high], float), [index, index], **style)
+                for end, place, arrow in ((low, 0.02, "<"), (high, 0.98, ">")):
+                    if end is None and name in entry.get(method, {}).get("open", {}):
+                        across = axes.get_yaxis_transform()
+                        axes.plot(place, index, arrow, color=style["color"], transform=across)
+        axes.set_yticks(range(len(own["intervals"])), list(own["intervals"]))
+        axes.set_ylim(len(own["intervals"]) - 0.5, -0.5)
+        axes.locator_params(axis="x", nbins=3)
+        axes.set_xlabel(wrapped(labelled(name, own["unit"]), 24))
+
+
 def sampled(entry: Json) -> dict[str, Json]:
     """Return the stored draws of each method that has any."""
     found = {label: entry.get(method, {}).get("samples") for method, label in _METHODS.items()}
@@ -54,12 +75,12 @@ def draw_corner(canvas: Canvas, entry: Json) -> None:
     methods = sampled(entry)
     names = list(next(iter(methods.values())))[:MOST_PARAMETERS]
     methods = {label: draws for label, draws in methods.items() if set(names) <= draws.keys()}
-    canvas.set_size_inches(WIDTH, 0.9 + 1.1 * len(names))
+    canvas.set_size_inches(WIDTH, 1.0 + 0.9 * len(names))
     grid = canvas.add_gridspec(len(names), len(names))
     heads = [wrapped(labelled(name, entry["parameters"][name]["unit"]), 16, 3) for name in names]
     limits = [_limits([v for draws in methods.values() for v in draws[name]]) for name in names]
     handles: dict[str, Any] = {}
-    for row, column in zip(*np.tril_indices(len(names)), strict=True):
+    for column, row in combinations_with_replacement(range(len(names)), 2):
         axes = canvas.add_subplot(grid[row, column], xlim=limits[column])
         for index, (label, draws) in enumerate(methods.items()):
             x, y = (np.array(draws[names[place]], float) for place in (column, row))
@@ -68,10 +89,10 @@ def draw_corner(canvas: Canvas, entry: Json) -> None:
                 handles[label] = axes.stairs(counts / len(x), edges, **dashes(index), linewidth=1.2)
             else:
                 axes.plot(
-                    x[:250],
-                    y[:250],
+                    x[:150],
+                    y[:150],
                     **markers(index),
-                    markersize=1.8,
+                    markersize=2.2,
                     markeredgewidth=0.4,
                     alpha=0.7,
                 )

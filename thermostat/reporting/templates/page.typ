@@ -12,14 +12,18 @@
 #set page(
   paper: "a4",
   margin: (x: 20mm, top: 20mm, bottom: 22mm),
-  footer: context text(8.5pt, fill: quiet)[thermostat #h(1fr) Page #counter(page).display("1 of 1", both: true)],
+  footer: context text(8.5pt, fill: quiet)[#doc.title.clusters().slice(0, calc.min(90, doc.title.clusters().len())).join() #h(1fr) Page #counter(page).display("1 of 1", both: true)],
 )
 #show heading: set block(above: 1.5em, below: 0.8em)
 #show heading.where(level: 1): set text(13pt)
 #show heading.where(level: 2): set text(11.5pt)
+#show outline.entry: set text(9.5pt)
 
 // A very long word, such as a hash, may break anywhere rather than leave the page.
-#let loose(string) = string.replace(regex("\S{33,}"), word => word.text.clusters().join("\u{200b}"))
+#let long-word = regex("\S{33,}")
+#let loose(string) = if string.len() < 33 { string } else {
+  string.replace(long-word, word => word.text.clusters().join("\u{200b}"))
+}
 
 #let formula(node) = {
   let kind = node.at(0)
@@ -43,7 +47,9 @@
   }
 }
 
-#let equation(part) = pad(left: 6mm, if part.layout == none { loose(part.text) } else {
+#let run((kind, string)) = (var: emph, sub: sub.with(typographic: false), sup: super.with(typographic: false)).at(kind, default: loose)(string)
+
+#let equation(part) = pad(left: 6mm, if part.layout == none { part.runs.map(run).join() } else {
   context {
     let body = box(math.equation(math.display(formula(part.layout))))
     let ratio = calc.min(1, (line-width - 6mm) / measure(body).width)
@@ -51,7 +57,7 @@
   }
 })
 
-#let caption(word, part) = text(9.5pt)[*#word #part.number. #loose(part.title).* #text(fill: quiet, loose(part.note))]
+#let caption(word, part) = text(9.5pt)[*#word #part.number. #loose(part.title)* #text(fill: quiet, loose(part.note))]
 
 #let points(part) = for line in part.lines {
   let colour = tones.at(line.tone, default: rule)
@@ -61,46 +67,53 @@
     grid(
       columns: (if part.answers { 40mm } else { 15mm }, 1fr), column-gutter: 3mm,
       strong(text(fill: if part.answers { black } else { tones.at(line.tone, default: quiet) }, loose(line.lead))),
-      loose(line.text),
+      [#if line.gist != "" [*#loose(line.gist)* ]#loose(line.text)],
     ),
   )
 }
 
-// Each column gets the width of its longest unbreakable piece, and a share of what is left in
-// proportion to how much more it could use. The type shrinks if even the least does not fit.
+// Names and numbers stay on one line; sentences get at least 36 mm. What is left is shared in
+// proportion to how much more each column could use. The type shrinks if even the least does not fit.
 #let widths(part, size) = {
-  let width(string, bold) = measure(text(size, weight: if bold { "bold" } else { "regular" }, string)).width + 0.9 * size
-  let longest(strings) = strings.sorted(key: string => -string.len()).slice(0, calc.min(4, strings.len()))
-  let widest(strings, bold) = calc.max(0pt, ..longest(strings).map(string => width(string, bold)))
-  let words(strings) = strings.map(string => loose(string).split(regex("[ \u{200b}]"))).flatten()
+  let widest(strings, weight) = 0.95 * size + calc.max(0pt, ..strings.map(string => measure(text(size, weight: weight, string)).width))
+  let words(string) = loose(string).split(regex("[ \u{200b}]"))
   let overs = part.overs.map(over => (over,) * over.span).flatten()
   part.heads.enumerate().map(((index, head)) => {
-    let cells = (part.rows + part.totals).map(row => row.at(index).text)
     let over = overs.at(index, default: (text: "", span: 1))
+    let bold = part.totals.map(row => row.at(index).text) + part.rows.map(row => row.at(index)).filter(entry => entry.tone in tones).map(entry => entry.text).dedup()
+    let cells = calc.max(widest(head.longest, "regular"), widest(bold, "bold"))
     let least = calc.max(
-      widest(words((head.text,)), true), widest(words((over.text,)), true) / over.span,
-      widest(if head.numeric { cells } else { words(cells) }, true),
+      widest((..words(head.text), head.unit), "bold"), widest(words(over.text), "bold") / over.span,
+      if head.wraps { calc.max(calc.min(cells, 36mm), widest(head.words.map(words).flatten(), "regular")) } else { cells },
     )
-    (least: least, most: calc.max(least, widest(cells, true), width(head.text, true), width(over.text, true) / over.span))
+    (least: least, cells: calc.max(least, cells), most: calc.max(least, cells, widest((head.text + " " + head.unit,), "bold"), widest((over.text,), "bold") / over.span))
   })
+}
+
+// Widen the columns from `have` towards `want`, as far as the line allows.
+#let widened(have, want, room) = {
+  let share = if want.sum() > have.sum() { calc.clamp((room - have.sum()) / (want.sum() - have.sum()), 0, 1) } else { 0 }
+  have.zip(want).map(((a, b)) => a + share * (b - a))
 }
 
 #let tabled(part) = context {
   let needs = widths(part, 9pt)
-  let (least, most) = (needs.map(c => c.least).sum(), needs.map(c => c.most).sum())
-  let shrink = calc.min(1, line-width / least)
-  let spare = if most > least { calc.clamp((line-width - least) / (most - least), 0, 1) } else { 0 }
-  let cell(entry) = table.cell(
-    fill: shades.at(entry.tone, default: none),
-    if entry.tone in tones { strong(text(fill: tones.at(entry.tone), loose(entry.text))) } else { loose(entry.text) },
-  )
+  let (least, cells, most) = ("least", "cells", "most").map(key => needs.map(c => c.at(key)))
+  // Slightly smaller type reads better than names broken over two lines.
+  let shrink = calc.min(1, line-width / (if cells.sum() * 0.82 < line-width { cells } else { least }).sum())
+  let room = line-width / shrink
+  let columns = widened(least, cells, room)
+  if cells.sum() <= room { columns = widened(cells, most, room) }
+  let cell(entry) = if entry.tone == "" { loose(entry.text) } else if entry.tone in tones {
+    strong(text(fill: tones.at(entry.tone), loose(entry.text)))
+  } else { table.cell(fill: shades.at(entry.tone), entry.text) }
   let body = {
-    block(sticky: true, below: 0.6em, caption("Table", part))
+    if part.title + part.note != "" { block(sticky: true, below: 0.6em, caption("Table", part)) }
     set text(9pt * shrink)
     set par(leading: 0.45em)
     table(
-      columns: needs.map(c => shrink * (c.least + spare * (c.most - c.least))),
-      align: (x, y) => if part.heads.at(x).numeric { right } else { left },
+      columns: columns.map(width => shrink * width),
+      align: part.heads.map(head => if head.numeric { right } else { left }),
       inset: (x: 0.4em, y: 0.35em),
       stroke: none,
       table.header(
@@ -109,7 +122,7 @@
           colspan: over.span, align: center + bottom,
           stroke: if over.text != "" { (bottom: 0.4pt + rule) }, strong(loose(over.text)),
         )),
-        ..part.heads.map(head => table.cell(align: bottom + if head.numeric { right } else { left }, strong(loose(head.text)))),
+        ..part.heads.map(head => table.cell(align: bottom + if head.numeric { right } else { left }, strong[#loose(head.text) #box(head.unit)])),
         table.hline(stroke: 0.5pt),
       ),
       ..part.rows.flatten().map(cell),
@@ -118,17 +131,22 @@
       table.hline(stroke: 0.8pt),
     )
   }
-  block(above: 1.4em, below: 1.4em, breakable: measure(block(width: line-width, body)).height > 60mm, body)
+  let letters = part.rows.flatten().map(entry => entry.text.len()).sum(default: 0)
+  block(above: 1.4em, below: 1.4em, breakable: part.rows.len() > 14 or letters > 1500, body)
 }
 
-#let render(parts) = for part in parts {
+#let render(parts) = for (index, part) in parts.enumerate() {
+  // What introduces a table stays on its page.
+  let introduces = parts.at(index + 1, default: (kind: "")).kind == "table"
   if part.kind == "paragraph" {
-    par(text(fill: if part.quiet { quiet } else { black })[#if part.lead != "" [*#loose(part.lead)* ]#loose(part.text)])
-  } else if part.kind == "points" { block(points(part)) }
-  else if part.kind == "equation" { equation(part) }
+    set text(9.5pt, fill: quiet) if part.quiet
+    block(sticky: introduces, par[#if part.lead != "" [*#loose(part.lead)* ]#loose(part.text)])
+  } else if part.kind == "bullets" { list(spacing: 0.7em, ..part.lines.map(loose)) }
+  else if part.kind == "points" { block(points(part)) }
+  else if part.kind == "equation" { block(sticky: true, equation(part)) }
   else if part.kind == "table" { tabled(part) }
   else if part.kind == "figure" {
-    block(breakable: false, above: 1.4em, below: 1.4em)[#image(str(part.number) + ".svg", width: 100%, alt: part.title) #caption("Figure", part)]
+    block(breakable: false, above: 1.4em, below: 1.4em)[#image(str(part.place) + ".svg", width: 100%, alt: part.title) #caption("Figure", part)]
   } else {
     heading(level: part.level, loose(part.title))
     render(part.blocks)
@@ -140,7 +158,8 @@
 #text(fill: quiet, loose(doc.subtitle))
 
 #render(doc.blocks.slice(0, 1))
-#if doc.blocks.len() > 9 { outline(depth: 1) }
+#if doc.blocks.len() > 6 { block(breakable: doc.blocks.len() > 12, outline(depth: 1)) }
+#text(9.5pt, fill: quiet, doc.supplement)
 #render(doc.blocks.slice(1))
 
 #text(8.5pt, fill: quiet, loose(doc.colophon))

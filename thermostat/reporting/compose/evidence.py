@@ -1,0 +1,174 @@
+"""What an audit's verdicts rest on: claims, parameters and the likeliest faults."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from thermostat.auditing.statistics import LABELS
+from thermostat.findings import SEVERITIES
+from thermostat.phrases import counted
+from thermostat.quantities import Json
+from thermostat.reporting.compose.findings import as_point
+from thermostat.reporting.compose.fits import equation_blocks, fit_figure
+from thermostat.reporting.compose.view import View
+from thermostat.reporting.document import Block, Column, Points, Section, Table
+from thermostat.reporting.numbers import percent, significant
+
+_MOST_EXPLAINED, _MOST_PRINTED, _MOST_DRAWN = 40, 8, 3
+_MOST_OPEN_ROWS = 20
+
+
+def worst_severity(entry: Json) -> int:
+    severities = [SEVERITIES.index(finding["severity"]) for finding in entry["findings"]]
+    return min(severities, default=len(SEVERITIES))
+
+
+def worst_first(view: View) -> list[Json]:
+    def rank(entry: Json) -> tuple:
+        # An imperfect equation says less about a table than a fault of the table's own.
+        own = [f for f in entry["findings"] if f["kind"] not in _ABOUT_THE_EQUATION]
+        verdict, error = entry["audit"]["verdict"], entry.get("deviations", {}).get("aapd") or 0
+        severities = min(worst_severity({"findings": own}), 2), min(worst_severity(entry), 2)
+        return verdict != "not reproduced", severities, verdict == "reproduced", -error
+
+    return sorted(view.entries, key=rank)
+
+
+_ABOUT_THE_EQUATION = ("systematic-error", "unequal-variance", "outlier", "lack-of-fit")
+
+
+def evidence(view: View) -> list[Block]:
+    rows = worst_first(view)
+    blocks = equation_blocks(view.section["models"][0])
+    for table in [*claims_table(rows), *parameters_table(rows), *_holdouts(rows)]:
+        blocks += [table] if len(table) <= _MOST_OPEN_ROWS else view.detail(table.title, [table])
+    if len(rows) == 1:
+        return [*blocks, *suggestions_table(rows[0]), *_figure(rows[0], "")]
+    doubtful = [entry for entry in rows if worst_severity(entry) < 2][:_MOST_EXPLAINED]
+    for rank, entry in enumerate(doubtful):
+        found = Points([as_point(f) for f in entry["findings"] if f["severity"] != "note"])
+        drawn = _figure(entry, entry["label"]) if rank < (_MOST_DRAWN if view.alone else 1) else []
+        own = [found, *suggestions_table(entry), *drawn]
+        blocks.append(Section(entry["label"], own, folded=True, printed=rank < _MOST_PRINTED))
+    return blocks
+
+
+def _figure(entry: Json, where: str) -> list[Block]:
+    if entry.get("n", 0) < 3:
+        return []
+    return [fit_figure([entry | {"model": "with the printed parameters"}], where)]
+
+
+def _labels(rows: list[Json], labels: list[str]) -> list[Column]:
+    return [Column("Row", labels)] * (len(rows) > 1)
+
+
+def claims_table(rows: list[Json]) -> Iterator[Table]:
+    pairs = [(entry["label"], claim) for entry in rows for claim in entry["audit"]["claims"]]
+    # A count that agrees needs no line of its own.
+    pairs = [(row, c) for row, c in pairs if c["name"] != "points" or not c["reproduced"]]
+    claims = [claim for _, claim in pairs]
+    names = [LABELS.get(claim["name"], claim["name"]) for claim in claims]
+    ends = [(claim.get("low"), claim.get("high")) for claim in claims]
+    columns = [
+        *_labels(rows, [label for label, _ in pairs]),
+        Column("Claim", names),
+        Column("Printed", [claim["printed"] for claim in claims], right=True),
+        Column(
+            "Recomputed",
+            [c["recomputed"] for c in claims],
+            texts=[_beside(c, "recomputed") for c in claims],
+        ),
+        Column(
+            "Rounding allows",
+            [low for low, _ in ends],
+            highs=[high for _, high in ends],
+            texts=[
+                " to ".join(dict.fromkeys([_beside(c, "low"), _beside(c, "high")])) for c in claims
+            ],
+        ),
+        Column(
+            "Agrees",
+            ["yes" if c["reproduced"] else "no" for c in claims],
+            tones=["" if c["reproduced"] else "serious" for c in claims],
+        ),
+    ]
+    definitions = [claim.get("definition") or "" for claim in claims]
+    meanings = {
+        (name, text): None
+        for name, text, claim in zip(names, definitions, claims, strict=True)
+        if text and claim["name"] != "calculated"
+    }
+    note = "The range allows for the rounding of the printed parameters."
+    if len(meanings) == len({name for name, _ in meanings}):
+        note += "".join(f" The {name}: {text}." for name, text in meanings)
+    else:
+        columns.append(Column("Definition", definitions, right=False))
+    if any(claim["name"] == "calculated" for claim in claims):
+        note += " One calculated value stands for the whole printed column."
+    if claims:
+        yield Table("Claims, printed and recomputed", columns, note)
+
+
+def _beside(claim: Json, key: str) -> str:
+    """Print a value with one more digit than the claim has."""
+    mantissa = claim["printed"].lower().partition("e")[0].lstrip("+-0.")
+    return significant(claim.get(key), max(sum(map(str.isdigit, mantissa)) + 1, 3))
+
+
+def parameters_table(rows: list[Json]) -> Iterator[Table]:
+    found = [(e, name, own) for e in rows for name, own in e["audit"]["parameters"].items()]
+
+    def values(key: str) -> list:
+        return [own.get(key) for _, _, own in found]
+
+    columns = [
+        *_labels(rows, [entry["label"] for entry, _, _ in found]),
+        Column("Parameter", [name for _, name, _ in found]),
+        Column("Printed", values("printed"), right=True),
+        Column("Best fit", values("refit"), texts=[_refit(own) for _, _, own in found]),
+        Column("Standard error", values("stderr"), style=partial(significant, digits=2)),
+        *[Column("Stated uncertainty", values("stated_uncertainty"), style="{:g}".format)]
+        * any(values("stated_uncertainty")),
+        Column("To reproduce", values("digits_needed"), over="Digits"),
+        Column("Fixed by the data", values("digits_fixed_by_data"), over="Digits"),
+    ]
+    note = (
+        "All in the units of the printed table. Correlated parameters need more digits to reproduce"
+        " the curve than the data fix."
+    )
+    if found:
+        yield Table("Parameters, printed and refitted", columns, note)
+
+
+def _refit(parameter: Json) -> str:
+    return significant(parameter["refit"], max(parameter["digits_needed"] or 0, 5))
+
+
+def _holdouts(rows: list[Json]) -> Iterator[Table]:
+    pairs = [(entry, holdout) for entry in rows for holdout in entry.get("holdouts", [])]
+    unit = next((entry["observed"]["unit"] for entry in rows if "observed" in entry), None)
+    columns = [
+        *_labels(rows, [entry["label"] for entry, _ in pairs]),
+        Column("Points", [holdout["n_test"] for _, holdout in pairs]),
+        Column("AAPD", [holdout["aapd"] for _, holdout in pairs], "%", percent),
+        Column("RMSD", [holdout["rmsd"] for _, holdout in pairs], unit, percent),
+    ]
+    if pairs:
+        note = f"The rows with {pairs[0][1]['name']}, predicted from the printed parameters."
+        yield Table("Errors in the held-out rows", columns, note)
+
+
+def suggestions_table(entry: Json) -> Iterator[Table]:
+    rows = entry["audit"]["suggestions"]
+    if not rows:
+        return
+    measure = entry["audit"].get("error", "Error")
+    unit = "%" if measure == "AAPD" else entry.get("observed", {}).get("unit")
+    columns = [
+        Column("Fault", [row["description"] for row in rows]),
+        Column(f"{measure} before", [row["error_before"] for row in rows], unit, percent),
+        Column(f"{measure} after", [row["error_after"] for row in rows], unit, percent),
+    ]
+    tied = sum(row["tie"] for row in rows)
+    note = f"The data cannot choose among {counted(tied, 'fault')}." * (tied > 1)
+    yield Table("Likeliest faults" if len(rows) > 1 else "Likeliest fault", columns, note)

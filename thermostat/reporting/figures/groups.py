@@ -1,0 +1,50 @@
+"""The deviations of every model, in a small panel for each group."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from thermostat.quantities import Json
+from thermostat.reporting.figures.canvas import (
+    GREY,
+    MOST_POINTS,
+    dashes,
+    legend,
+    markers,
+    panels,
+    thinned,
+    wrapped,
+)
+from thermostat.reporting.figures.deviations import (
+    deviation_label,
+    deviations,
+    in_percent,
+    main_variable,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure as Canvas
+
+
+def draw_groups(canvas: Canvas, groups: Sequence[tuple[str, Sequence[Json]]]) -> None:
+    handles: dict[str, Any] = {}
+    models = list(dict.fromkeys(entry["model"] for _, entries in groups for entry in entries))
+    percent = all(in_percent(entry) for _, entries in groups for entry in entries)
+    for axes, (title, entries) in zip(panels(canvas, len(groups), 1.7), groups, strict=True):
+        axes.axhline(0, color=GREY, linewidth=0.7)
+        axes.set_title(wrapped(title, 32))
+        for entry in entries:
+            index, errors = models.index(entry["model"]), deviations(entry, percent)
+            x, shown = main_variable(entry)[1], thinned(errors, MOST_POINTS // 4)
+            shown = shown[np.argsort(x[shown], kind="stable")]
+            style: Json = markers(index) | {"markersize": 3, "linewidth": 0.6}
+            # Lines guide the eye only along one curve with no repeated points.
+            if len(entry["curves"]) == 1 and len(set(x)) == len(x) < 40:
+                style |= dashes(index)
+            (handles[entry["model"]],) = axes.plot(x[shown], errors[shown], **style)
+        axes.set_xlabel(wrapped(main_variable(entries[0])[0], 32))
+    canvas.supylabel(wrapped(deviation_label(groups[0][1][0], percent), 24), fontsize="medium")
+    legend(canvas, handles if len(handles) > 1 else {})
