@@ -85,7 +85,7 @@ def kinds(result):
 
 def charges(result):
     """The findings against the table, as opposed to notes and remarks on the residuals."""
-    residuals = {"systematic-error", "outlier", "unequal-variance"}
+    residuals = {"systematic-error", "unequal-variance"}
     return {f["kind"] for f in findings(result) if f["severity"] != "note"} - residuals
 
 

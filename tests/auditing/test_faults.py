@@ -84,6 +84,19 @@ def test_a_convention_is_not_called_a_misprint(values, words, claims):
     assert corrected == pytest.approx(S.fitted, rel=1e-5)
 
 
+def test_the_equation_written_with_other_signs():
+    result = S.audit(S.printed(values=S.fitted * [1, -1, -1]))
+    assert "opposite signs for B and C" in only(result, "convention")["message"]
+
+
+def test_handbook_constants_in_other_units_against_data_without_units():
+    data = toluene().set_axis(["T", "P"], axis=1)
+    result = ts.audit(ANTOINE, data, {"A": "6.95464", "B": "1344.8", "C": "219.482"})
+    assert "°C, not K, P in mmHg" in only(result, "convention")["message"]
+    benzene = ts.audit(ANTOINE, data, {"A": "6.90565", "B": "1211.033", "C": "220.790"})
+    assert charges(benzene) == {"unexplained"}
+
+
 def excess_enthalpy():
     x = np.linspace(0.05, 0.95, 15).round(4)
     terms = x[:, None] * (1 - x[:, None]) * (2 * x[:, None] - 1) ** np.arange(3)

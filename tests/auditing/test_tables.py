@@ -156,9 +156,9 @@ def test_the_corrected_table_passes_its_own_audit():
     data, table = paper()
     faulty = table.copy()
     faulty.loc[2, "C"] = table.C[2].lstrip("-")
-    stored = ts.audit_table(ANTOINE, data, faulty).to_dict()
+    stored = ts.audit_table(ANTOINE, data[data.system != "s0"], faulty).to_dict()
     corrected = pd.DataFrame(stored["analyses"][0]["corrected"])
-    assert corrected[["system", "A", "B", "C"]].equals(table[["system", "A", "B", "C"]])
+    assert corrected[table.columns].equals(table)
     assert list(corrected.correction) == ["", "", f"C was {faulty.C[2]}", ""]
     assert not any(map(charges, audited(data, corrected).values()))
 

@@ -86,3 +86,19 @@ def test_yahsis_percentage_is_none():
         assert (
             "measured quantity, averaged over n, times 100" in only(entry, "definition")["message"]
         )
+
+
+def test_a_row_that_the_model_does_not_cover_is_not_accused():
+    tables = ("misovich-solvent-activity", "misovich-asog-vsp-parameters")
+    names = ("toluene-polystyrene 25 C", "methyl ethyl ketone-polystyrene 25 C")
+    chosen = " or ".join(f'system == "{name}"' for name in names)
+    _, ketone = audited(*tables, "asog-vsp", params_where=chosen).values()
+    assert details(ketone)["verdict"] == "no claim"
+    assert only(ketone, "not-audited")["severity"] == "warning"
+
+
+def test_a_prediction_from_two_digits_cannot_be_checked():
+    keys = {"holdout": "T == 318", "where": "T == 318", "params_where": "exponent == 2"}
+    (entry,) = audited("ojini-regression-data", "ojini-agsm-butylamine", "agsm", **keys).values()
+    assert entry["holdouts"][0]["aapd"] == pytest.approx(83, abs=0.5)
+    assert "cannot-be-checked" in kinds(entry)

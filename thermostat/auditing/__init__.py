@@ -2,7 +2,8 @@
 
 from thermostat.auditing.api import audit
 from thermostat.auditing.case import Case, run_case
-from thermostat.auditing.result import Audit, corrected_table
+from thermostat.auditing.corrected import corrected_table
+from thermostat.auditing.result import Audit
 from thermostat.auditing.table import plan
 
 __all__ = ["Audit", "Case", "audit", "corrected_table", "plan", "run_case"]

@@ -10,8 +10,8 @@ from thermostat.auditing.result import Audit, Verdict
 from thermostat.auditing.row import Row
 from thermostat.auditing.subject import prepare
 from thermostat.datasets import Dataset
-from thermostat.errors import ThermostatError
-from thermostat.findings import Finding, ranked
+from thermostat.errors import NotAvailableError, ThermostatError
+from thermostat.findings import Finding, Severity, ranked
 from thermostat.fitting import Options
 from thermostat.models.base import Model
 from thermostat.quantities import Json
@@ -24,7 +24,8 @@ class Case:
 
     A case that cannot be audited has no `printed` row, and its first remark says why. `settings`
     are the model options that the row sets, and `unused` the table's columns that were not used.
-    `data` are the rows that were fitted, and `holdout` those that were only predicted.
+    `data` are the rows that were fitted, and `holdout` those that were only predicted. `cells`
+    is the row's text by column head, and `heads` gives the head of each parameter's column.
     """
 
     group: Json
@@ -38,6 +39,8 @@ class Case:
     settings: Json = field(default_factory=dict)
     unused: tuple[str, ...] = ()
     holdout: Holdout | None = None
+    cells: dict[str, str] = field(default_factory=dict)
+    heads: dict[str, str] = field(default_factory=dict)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -91,4 +94,6 @@ def _examined(case: Case, row: Row, rng: Seed) -> Audit:
 
 
 def not_audited(error: Exception) -> Finding:
-    return Finding("not-audited", "serious", f"The row cannot be checked. {error}")
+    """A row that cannot be read is at fault. One that the model does not cover is not."""
+    severity: Severity = "warning" if isinstance(error, NotAvailableError) else "serious"
+    return Finding("not-audited", severity, f"The row cannot be checked. {error}")

@@ -1,6 +1,7 @@
 """What each column of a printed table holds."""
 
 import inspect
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -28,6 +29,13 @@ class Cells:
         self.text = {name: table.labels(name) for name in table.names}
         self.uncertainty = {name: table.uncertainty(name) for name in table.names}
         self.used: set[str] = set()
+        counts = Counter(map(table.header, table.names))
+        self.heads = {
+            n: table.header(n) if counts[table.header(n)] == 1 else n for n in table.names
+        }
+
+    def row(self, position: int) -> dict[str, str]:
+        return {head or name: self.text[name][position] for name, head in self.heads.items()}
 
     def place(self, position: int, column: str) -> str:
         row = self.table.place(position) if len(self.table) > 1 else self.table.source

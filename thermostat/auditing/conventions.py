@@ -231,9 +231,7 @@ def _reversals(subject: Subject) -> Iterator[Hypothesis]:
 
 def _taken_from(printed: Mapping[str, Printed], partner: str) -> Printed:
     number = printed[partner.lstrip("-")]
-    if not partner.startswith("-"):
-        return number
-    return number.reading(number.text[1:] if number.text[0] == "-" else f"-{number.text}")
+    return number.negated() if partner.startswith("-") else number
 
 
 def _energy_units(subject: Subject) -> Iterator[Hypothesis]:

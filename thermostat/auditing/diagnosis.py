@@ -17,7 +17,7 @@ from thermostat.auditing.optimum import (
 from thermostat.auditing.points import Suspect, with_likely_values
 from thermostat.auditing.reproduction import SOUND, Check
 from thermostat.auditing.subject import Subject, shown
-from thermostat.auditing.words import listed
+from thermostat.auditing.words import listed, sentence
 from thermostat.findings import Finding
 
 # With no claim to fail, a row is wrong if its RMS error is this many times the best fit's, and
@@ -116,9 +116,7 @@ def _without_fault(claims: Claims, checks: list[Check], excess: float) -> Explan
         causes.insert(0, f"the row repeats that of {subject.row.twins[0]}")
     if wrong and not causes:
         causes = ["the parameters are the best fit, so the claim is in doubt"] * sound
-        causes += [f"the error is {shown(excess, 2)} times the best fit's, unexplained"] * (
-            not failed and excess < np.inf
-        )
+        causes += [] if failed else [f"{_against_best_fit(subject)}; the cause is unexplained"]
         causes.append("the cause is unexplained")
     return Explanation(checks, next(iter(causes), ""), findings, sound=sound)
 
@@ -133,6 +131,15 @@ def _far_off(subject: Subject, excess: float) -> bool:
         return not allowed > np.sqrt(np.mean((reading.predicted - observed) ** 2))
 
 
+def _against_best_fit(subject: Subject) -> str:
+    assert subject.refit is not None
+    printed, best = (
+        subject.error_text(subject.error(predicted))
+        for predicted in (subject.reading.predicted, subject.refit.predicted.to_numpy())
+    )
+    return f"the parameters give {printed} for the {subject.error_name}, and the best fit {best}"
+
+
 def _unexplained(subject: Subject, failed: list[Check], excess: float) -> Iterator[Finding]:
     message = "No single misprint or convention accounts for this beyond what chance would."
     lone: dict[str, float] = {}
@@ -142,12 +149,8 @@ def _unexplained(subject: Subject, failed: list[Check], excess: float) -> Iterat
             "figure, its definition or the data it was worked out from."
         )
     elif subject.refit is not None:
-        printed, best = (
-            subject.error_text(subject.error(predicted))
-            for predicted in (subject.reading.predicted, subject.refit.predicted.to_numpy())
-        )
-        opening = f"The {subject.error_name} is {printed} as printed and {best} for the best fit."
-        message, lone = f"{opening} {message}", lone_parameters(subject)
+        message = f"{sentence(_against_best_fit(subject))} {message}"
+        lone = lone_parameters(subject)
         values = [
             f"{name} alone, to about {shown(value / subject.row.params[name].factor, 5)}"
             for name, value in list(lone.items())[:3]

@@ -20,6 +20,7 @@ _GAIN_ALONE, _CHANCE_ALONE = 2.0, 0.02
 # Constants fitted elsewhere never reach our optimum. A correction still counts if it lowers the
 # error this many times, to within this share of the data's own spread.
 _GROSS_GAIN, _GROSS_SHARE = 30.0, 0.02
+_CHANCE_OF_CONVENTION = 0.12
 # Within these shares of the noise, a curve is the optimum itself, or was meant to be.
 _AT_OPTIMUM, _BESIDE_OPTIMUM = 0.01, 0.3
 _FAILED_CLAIM_BITS = 4.0
@@ -75,7 +76,10 @@ class Judge:
         alone = near and gain >= _GAIN_ALONE and self.before > subject.region
         if not (restored or near):
             return None
-        strong = with_claim or (alone and by_fit <= _CHANCE_ALONE) or by_claim <= _CHANCE_ALONE
+        # Unlike a slip, another unit is to be expected of constants that come from elsewhere.
+        foreign = hypothesis.kind == "convention" and gain >= _GROSS_GAIN
+        allowed = _CHANCE_OF_CONVENTION if foreign else _CHANCE_ALONE
+        strong = with_claim or (alone and by_fit <= allowed) or by_claim <= _CHANCE_ALONE
         score = hypothesis.bits + sum(map(_claim_bits, checks))
         if best is not None:
             score += self._surprise(self._distance(reading, best))

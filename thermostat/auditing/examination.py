@@ -118,13 +118,14 @@ def _systematic_error(
         return {}, []
     result = systematic_error(tested, rng=rng)
     opening = "For the best fit, not the row as printed: " * faulty
-    # A faithful table of an imperfect equation must still pass --strict.
-    return result.to_dict(), [
-        replace(
-            f, message=opening + f.message, severity="note" if f.severity == "note" else "warning"
-        )
-        for f in result.findings
-    ]
+    # A faithful table of an imperfect equation must still pass --strict, and the search for
+    # mistyped points has its own, stricter, test of an outlier.
+    remarks = []
+    for finding in result.findings:
+        mild = finding.severity == "note" or finding.kind == "outlier"
+        message = opening + finding.message
+        remarks.append(replace(finding, message=message, severity="note" if mild else "warning"))
+    return result.to_dict(), remarks
 
 
 def _parameters(subject: Subject, corrected: dict[str, str], needed: dict[str, int]) -> Json:

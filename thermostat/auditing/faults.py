@@ -7,7 +7,7 @@ import numpy as np
 from thermostat.auditing.claims import Claims
 from thermostat.auditing.conventions import conventions
 from thermostat.auditing.evidence import Judge, Support
-from thermostat.auditing.hypotheses import Hypothesis, misprints, on_top_of, other_rows
+from thermostat.auditing.hypotheses import Hypothesis, misprints, on_top_of, other_rows, other_signs
 from thermostat.auditing.reproduction import Check
 from thermostat.auditing.subject import Subject
 from thermostat.fitting import chunks
@@ -29,7 +29,8 @@ def find_faults(claims: Claims, checks: Sequence[Check]) -> list[Support]:
     if not any(support.strong for support in found):
         signs = [slip for slip in slips if slip.fault == "sign"]
         simple = [frame for frame in frames if frame.binding and "+" not in frame.fault]
-        found += _supported(judge, [on_top_of(frame, sign) for frame in simple for sign in signs])
+        double = [on_top_of(frame, sign) for frame in simple for sign in signs]
+        found += _supported(judge, [*other_signs(subject), *double])
     distinct: list[Support] = []
     for support in sorted(found, key=lambda support: support.score):
         if not any(_same_curve(support, earlier) for earlier in distinct):

@@ -13,6 +13,7 @@ from thermostat.fitting import Binding
 
 _EXCHANGE_BITS = 3.5
 _OTHER_ROW_BITS = 5.0
+_SIGNS_BITS = 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +59,17 @@ def misprints(subject: Subject) -> Iterator[Hypothesis]:
             changes = {name: number.reading(other.text), other_name: other.reading(number.text)}
             bits = _EXCHANGE_BITS + math.log2(len(pairs))
             yield Hypothesis("misprint", "exchanged", "two parameters exchanged", bits, changes)
+
+
+def other_signs(subject: Subject) -> Iterator[Hypothesis]:
+    """Yield the equation as written with two terms of opposite sign, or with all of them so."""
+    printed = {name: subject.row.params[name] for name in subject.problem.names}
+    chosen = [*combinations(printed, 2), *([tuple(printed)] if len(printed) > 2 else [])]
+    for names in chosen:
+        changes = {name: printed[name].negated() for name in names}
+        words = f"the opposite signs for {', '.join(names[:-1])} and {names[-1]}"
+        bits = _SIGNS_BITS + math.log2(len(chosen))
+        yield Hypothesis("convention", "signs", words, bits, changes)
 
 
 def other_rows(subject: Subject) -> Iterator[Hypothesis]:

@@ -52,6 +52,9 @@ class Printed:
     def reading(self, text: str) -> "Printed":
         return replace(self, text=text)
 
+    def negated(self) -> "Printed":
+        return self.reading(self.text[1:] if self.text[0] == "-" else f"-{self.text}")
+
 
 def parse(given: object, what: str) -> Printed:
     """Read a number. Text keeps its digits; a float has the fewest that give it back."""

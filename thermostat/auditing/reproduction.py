@@ -77,6 +77,8 @@ class Check:
 
 def meanings(subject: Subject, claim: Claim) -> tuple[Definition, ...]:
     known = definitions(claim.statistic, claim.percent, subject.sample.fitted, subject.ends > 0)
+    if not subject.fitted:
+        known = tuple(d for d in known if not d.divisor.startswith("n − p"))
     plain = tuple(d for d in known if d.residual == "absolute" and not d.percent)
     return plain if claim.dimensional and plain else known
 
@@ -105,7 +107,9 @@ class Recomputation:
             if not odd and check.definition != known[0]:
                 odd = check.definition.words
             check = replace(check, departure=", ".join(odd))
-            if check.reproduced and self._credible(check):
+            # Where rounding allows almost anything, an odder definition must match as printed.
+            vague = bool(tried) and tried[0].basis == "too few digits"
+            if check.reproduced and self._credible(check, vague):
                 # A mere near miss gives way to an exact match that is at most one step odder.
                 if check.basis != "close":
                     return next((c for c in tried if self._outranks(c, check)), check)
@@ -157,9 +161,11 @@ class Recomputation:
         for definition in known if claim.definition is None else [claim.definition]:
             yield self.under(claim, definition)
 
-    def _credible(self, check: Check) -> bool:
+    def _credible(self, check: Check, vague: bool) -> bool:
         if check.usual or check.claim.definition is not None or check.definition is None:
             return True
+        if vague and check.basis != "as printed":
+            return False
         # Far from the best fit the error could be anything, so a match is easier to come by.
         doubt = 0 if self.subject.excess(self.reading, SOUND) <= SOUND else 3
         departures = check.definition.departures + doubt

@@ -98,6 +98,7 @@ class _Planner:
         group, data = matching.groups.get(matching.keys[position], (printed, None))
         unnamed = f"row {number}" if len(self.table) > 1 else "the parameters"
         case = Case(group, _label(group) or unnamed, number, self.model, self.options, data)
+        case = replace(case, cells=self.cells.row(position))
         if data is None:
             message = (
                 f"No data match this row ({_label(group) or 'no name'}), so it is not checked."
@@ -115,6 +116,8 @@ class _Planner:
             if roles.params and not any(self.cells.text[c][position] for c in roles.columns):
                 remark = Finding("empty-row", "note", "The row is empty.")
                 return replace(case, remarks=(remark,)), None
+            heads = {name: self.cells.heads[column] for name, (column, _) in roles.params.items()}
+            case = replace(case, heads=heads)
             row, remarks = read_table_row(self.cells, position, roles, problem)
             stated = (*row.claims, *self.claims.common)
             own = tuple(claim for claim in stated if fitted and not claim.held_out)

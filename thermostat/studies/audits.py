@@ -81,7 +81,7 @@ def run_audit(analysis: Analysis, context: Context) -> Outcome:
         "data": describe_data(data),
         "params": describe_data(table),
         "models": [choice.to_dict() | pool_groups([entry for entry in entries if "n" in entry])],
-        "corrected": corrected_table(entries).to_dict("list"),
+        "corrected": corrected_table(cases, [entry["audit"] for entry in entries]),
     }
     return Outcome(section, entries)
 
