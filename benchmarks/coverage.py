@@ -59,18 +59,20 @@ MODELS = {
 
 @dataclass(frozen=True)
 class Case:
-    """With `unequal` weights the noise grows fivefold along T, and the fit is told the ratios."""
+    """With `unequal` weights the noise grows fivefold along T, and the fit is `told` the ratios."""
 
     model: str
     n: int
     unequal: bool = False
+    told: bool = True
 
     def sigma(self, T: Array) -> Array:
         place = (T - LOWEST) / (HIGHEST - LOWEST) - 0.5
         return MODELS[self.model].noise * (5.0 if self.unequal else 1.0) ** place
 
     def __str__(self) -> str:
-        return f"{self.model} | {self.n} | {'unequal' if self.unequal else 'equal'}"
+        weights = "equal" if not self.unequal else "unequal" if self.told else "wrongly equal"
+        return f"{self.model} | {self.n} | {weights}"
 
 
 def normal_noise(basis: Array, trials: int, rng: np.random.Generator) -> Array:
@@ -96,7 +98,7 @@ def fits(case: Case, trials: int) -> Iterator[tuple[Fit, float]]:
     mean = truth.curve(T, **truth.params)
     # The stated uncertainties are twice too large: only their ratios may count.
     table = pd.DataFrame({"T": T, "y": mean, "u": 2 * case.sigma(T)})
-    exact = fit(truth.formula, table, sigma="u" if case.unequal else None)
+    exact = fit(truth.formula, table, sigma="u" if case.unequal and case.told else None)
     for noise in normal_noise(exact.diagnosis.basis, trials, generator_for(0, "data", case)):
         observed = mean + case.sigma(T) * noise[:-1]
         data = exact.problem.data.with_column("y", observed)
@@ -130,6 +132,10 @@ def trial(
         tables |= {m: resampled.interval(method=m) for m in ("percentile", "bca") if m in methods}
     if "MCMC" in methods:
         sampled["MCMC"] = mcmc(fitted, rng=rng)
+    if "wild" in methods:
+        tables["wild"] = bootstrap(fitted, rng=rng, resampling="wild").interval()
+    if "case" in methods:
+        tables["case"] = bootstrap(fitted, rng=rng, resampling="case").interval()
     if "profile" in methods:
         tables["profile"] = profile(fitted).interval()
     if "plain percentile" in methods:
@@ -216,6 +222,8 @@ def main() -> int:
     methods = ("covariance", "profile", "bootstrap", "MCMC")
     _beside(Case("noisy", 12), trials // 2, methods)
     _beside(Case("loose", 12), trials // 4, methods)
+    untold = Case("curved", 26, unequal=True, told=False)
+    _beside(untold, trials // 2, ("covariance", "bootstrap", "wild", "case"))
     # The benchmark must be able to see an interval that is too narrow.
     return int(not met or control.loc["plain percentile", "covered"].max() >= BAND[0])
 

@@ -98,9 +98,10 @@ class Bootstrap(Sampled):
             # A bound would cut one tail off the pivot, and so the opposite end off the interval.
             pivots[rows] += np.einsum("bk,bkm->bm", refits.overshoot[rows], slopes)
             errors[rows] = stderr(slopes, refits.covariance[rows])
-            as_linear[rows] = stderr(local.slopes[free], refits.covariance[rows])
-            moves = refits.covariance[rows] @ local.slopes[free]
-            agreement[rows] = np.einsum("bkm,bkm->bm", slopes, moves)
+            if quantity.may_curve:
+                as_linear[rows] = stderr(local.slopes[free], refits.covariance[rows])
+                moves = refits.covariance[rows] @ local.slopes[free]
+                agreement[rows] = np.einsum("bkm,bkm->bm", slopes, moves)
         pivots /= errors
         own = stderr(local.slopes[free], resampler.covariance)
         ends = local.value - quantiles(pivots, tails(level))[::-1] * own
@@ -108,10 +109,11 @@ class Bootstrap(Sampled):
         smooth = (np.isfinite(pivots).mean(axis=0) >= 1 - bootstrap_notes.SOME_FAILED) & (own > 0)
         # Nor is there one if the slope reverses, or varies greatly over the replicas both against
         # the parameters' errors and against the noise. In a curved valley only the first varies.
-        one_way = np.mean(agreement < 0, axis=0) <= bootstrap_notes.SOME_FAILED
-        smooth &= np.where(
-            _steady(errors / as_linear), one_way, _steady(errors / refits.noise[:, np.newaxis])
-        )
+        if quantity.may_curve:
+            one_way = np.mean(agreement < 0, axis=0) <= bootstrap_notes.SOME_FAILED
+            smooth &= np.where(
+                _steady(errors / as_linear), one_way, _steady(errors / refits.noise[:, np.newaxis])
+            )
         if smooth.all():
             return ends
         widened = ndtr(np.array([-1, 1]) * student_t(level, self._fit.noise_dof))

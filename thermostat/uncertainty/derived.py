@@ -28,6 +28,7 @@ class Quantity:
     values: Callable[[Array], Array]
     slopes: Callable[[Array, Positions], Array]
     scale: Scale = "linear"
+    may_curve: bool = True
 
 
 def fitted_parameters(fit: Fit) -> Quantity:
@@ -37,7 +38,7 @@ def fitted_parameters(fit: Fit) -> Quantity:
         same = np.equal.outer(which, free) * 1.0
         return np.broadcast_to(same, (*params.shape[:-1], *same.shape))
 
-    return Quantity(lambda params: params[..., free], slopes)
+    return Quantity(lambda params: params[..., free], slopes, may_curve=False)
 
 
 def derivation(fit: Fit, given: Derivation) -> Quantity:

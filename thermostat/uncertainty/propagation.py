@@ -181,8 +181,11 @@ class Sampled(Displayed):
         draws = np.vstack([quantity.values(self._params[rows]) for rows in chunks(count, m)])
         answered = np.isfinite(draws).mean(axis=0)
         ends = self._ends(quantity, local, draws + self._earlier @ local.carried, level, method)
-        unbounded = across_pole(quantity, self._params, draws, tails(level)) & ~np.isnan(ends[0])
-        ends = np.where(unbounded, [[-np.inf], [np.inf]], ends)
+        if quantity.may_curve:
+            unbounded = across_pole(quantity, self._params, draws, tails(level)) & ~np.isnan(
+                ends[0]
+            )
+            ends = np.where(unbounded, [[-np.inf], [np.inf]], ends)
         # No interval can hold more of the samples than have an answer.
         return local.value, np.where(answered >= level, ends, np.nan), answered
 
