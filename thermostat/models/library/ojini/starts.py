@@ -42,7 +42,21 @@ def best_starts(
         slopes = np.linalg.pinv(np.nan_to_num(design), rcond=1e-6) @ wanted[..., np.newaxis]
         trials = trials + slopes[..., 0] @ direction
     errors = (((solution.enthalpy(trials) - target) * weights) ** 2).sum(axis=-1)
-    return trials[np.argsort(errors)[:_KEPT]]
+    best = trials[np.argsort(errors)[:_KEPT]]
+    # Temperatures as close as 298.14 and 298.16 K are one isotherm.
+    if len(pairs) == 2 and of_slope and np.ptp(temperature) < 1e-3 * temperature.mean():
+        return np.vstack([best, _mirrored(best[0], np.vstack([of_log, *of_slope]))])
+    return best
+
+
+def _mirrored(start: Array, directions: Array) -> Array:
+    """Return the other root of two groups, so that the fit can warn of it.
+
+    With ψ_km = 1/ψ_mk and its slope ψ_mk times as large, and the reverse, the enthalpy at one
+    temperature is the same. At any other it is not.
+    """
+    logs, slopes = np.linalg.solve(directions.T, start).reshape(2, 2)[:, ::-1]
+    return np.concatenate([-logs, np.exp(logs) * slopes]) @ directions
 
 
 def _directions(powers: tuple[float, ...], temperature: float, pairs: int) -> list[Array]:
