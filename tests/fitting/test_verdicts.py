@@ -120,3 +120,16 @@ def test_the_same_curve_from_other_parameters_is_a_rival_only_if_it_differs_else
     assert not kinds(ts.fit(model.replace("*T", ""), data[:15]))
     assert "ambiguous-extrapolation" in kinds(ts.extrapolate(both, "T > 1"))
     assert "ambiguous-extrapolation" not in kinds(ts.extrapolate(both, "x > 8"))
+
+
+@pytest.mark.parametrize("spread", [0.02, 0.6])
+def test_bias_from_uncertain_inputs_is_measured_against_demings_slope(spread):
+    random, true = np.random.default_rng(0), np.linspace(1, 10, 200)
+    x, y = true + random.normal(0, spread, 200), 3 * true + random.normal(0, 0.1, 200)
+    fit = ts.fit("y = a + b*x", pd.DataFrame({"x": x, "y": y}), sigma=0.1, sigma_x={"x": spread})
+    found = [f.message for f in fit.findings if f.kind == "uncertain-inputs"]
+    assert len(found) == (spread > 0.1)
+    (xx, xy), (_, yy), ratio = *np.cov(x, y), (0.1 / spread) ** 2
+    deming = (yy - ratio * xx + np.hypot(yy - ratio * xx, 2 * np.sqrt(ratio) * xy)) / (2 * xy)
+    slope = float(found[0].rpartition("b = ")[2].rstrip(".")) if found else fit.params["b"]
+    assert slope == pytest.approx(deming, abs=0.3 * fit.stderr["b"])

@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 
 
 def check_level(level: float) -> None:
-    if not 0 < level < 1:
-        raise InputError(f"A level of {level} cannot be used. Give a fraction, such as 0.95.")
+    if not isinstance(level, int | float | np.floating) or not 0 < level < 1:
+        raise InputError(f"A level of {level!r} cannot be used. Give a fraction, such as 0.95.")
 
 
 def student_t(level: float, dof: float) -> float:

@@ -132,8 +132,13 @@ def _polished(problem: Problem, small: Problem, ends: Array, given: Array) -> li
         if found and not settled[twins].any():
             continue
         twins &= costs <= costs[first] * (1 + 1e-6) + 1e4 * small.rounding
-        found.append(polish(problem, _most_natural(ends[twins], given)))
-    found = sorted((s for s in found if np.isfinite(s.cost)), key=lambda solution: solution.cost)
+        # Where the first start that someone chose leads to this curve, its end point is meant.
+        meant = twins & (order == 0) & bool(len(given))
+        found.append(polish(problem, _most_natural(ends[meant if meant.any() else twins], given)))
+    found = [solution for solution in found if np.isfinite(solution.cost)]
+    # Among equals the earlier stays ahead, so that rounding does not choose between twins.
+    level = min((s.cost for s in found), default=0) * (1 + 1e-9) + problem.rounding
+    found.sort(key=lambda solution: max(solution.cost, level))
     return [s for i, s in enumerate(found) if all(_apart(problem, s, t) for t in found[:i])]
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from thermostat.findings import Finding
+from thermostat.fitting.weights import with_effective_variance
 from thermostat.phrases import listed
 
 if TYPE_CHECKING:
@@ -29,6 +30,7 @@ def fit_findings(fit: Fit) -> Iterator[Finding]:
     yield from _flat_directions(fit)
     yield from _bounds(fit)
     yield from _loose(fit)
+    yield from _dilution(fit)
     for minimum in [minimum for minimum in fit.minima if minimum.rival][:1]:
         values = ", ".join(f"{name} = {minimum.params[name]:.5g}" for name in fit.problem.names)
         yield Finding(
@@ -126,4 +128,28 @@ def _loose(fit: Fit) -> Iterator[Finding]:
             f"The standard error of {listed(loose)} exceeds the value itself, so the data do not "
             "even fix the sign. A model with fewer parameters may do as well.",
             loose[0],
+        )
+
+
+def _dilution(fit: Fit) -> Iterator[Finding]:
+    """Reweighting ignores how the weights move with the parameters, which flattens the slope.
+
+    One Newton step on the sum of squares with moving weights measures that bias.
+    """
+    problem = fit.problem
+    if not problem.options.sigma_x or problem.loss or not fit.diagnosis.determined.all():
+        return
+    axes, small = fit.noise * fit.diagnosis.root.T, 1e-3
+    moved = [with_effective_variance(problem, fit.theta + small * axis).weights for axis in axes]
+    here = with_effective_variance(problem, fit.theta).weights
+    slopes = np.log(np.reshape(moved, (-1, fit.n)) / here) / small
+    step = -slopes @ (fit.residuals.to_numpy() / fit.noise) ** 2
+    if np.linalg.norm(step) > 0.5:
+        better = zip(problem.names, fit.theta + step @ axes, strict=True)
+        yield Finding(
+            "uncertain-inputs",
+            "warning",
+            "The inputs are so uncertain that weighting for them leaves the parameters biased, by "
+            f"about {np.linalg.norm(step):.1f} standard errors. Orthogonal distance regression "
+            f"would give about {listed(f'{name} = {value:.4g}' for name, value in better)}.",
         )
