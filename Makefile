@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint wheel-check bench accuracy clean
+.PHONY: demo test test-lowest lint wheel-check bench accuracy clean
 
 # Build the acetone report as HTML and PDF.
 demo: $(VENV)/.installed
@@ -10,6 +10,13 @@ demo: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist loadgroup -rs
+
+# The tests again, with every dependency at its stated minimum.
+test-lowest:
+	$(PYTHON) -m venv --clear $(VENV)-lowest
+	$(PYTHON) .ci/lowest.py > $(VENV)-lowest/pins.txt
+	$(VENV)-lowest/bin/pip install --quiet --requirement $(VENV)-lowest/pins.txt --editable ".[dev]"
+	OPENBLAS_NUM_THREADS=1 $(VENV)-lowest/bin/pytest -q -n auto --dist loadgroup
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -1,0 +1,86 @@
+"""The manual's examples run, say what it quotes, and its links lead somewhere.
+
+Each page runs in an empty folder. A block with `title="NAME"` is saved as that file, `python`
+blocks share one namespace, the `thermostat` lines of `sh` blocks must succeed, and each paragraph
+of a `text output` block must be part of what the block before it printed.
+"""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import thermostat as ts
+from thermostat.cli import main
+from thermostat.models.registry import builtins
+from thermostat.studies import schema
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+BLOCK = re.compile(r"^```(\w+)([^\n]*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+
+
+def text_of(page):
+    return page.read_text(encoding="utf-8")
+
+
+def squeezed(text):
+    return " ".join(text.split())
+
+
+def run_commands(script):
+    for line in script.replace("\\\n", " ").splitlines():
+        if line.startswith("thermostat "):
+            with pytest.raises(SystemExit) as exited:
+                main(shlex.split(line, comments=True)[1:])
+            assert (exited.value.code or 0) == ("# status 1" in line), line
+
+
+@each_page
+def test_examples_run_and_print_what_is_quoted(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    namespace, printed = {}, ""
+    for language, remarks, body in BLOCK.findall(text_of(page)):
+        if title := re.search(r'title="(.+)"', remarks):
+            Path(title[1]).write_text(body, encoding="utf-8")
+        elif language == "python":
+            exec(compile(body, str(page), "exec"), namespace)
+        elif language == "sh":
+            run_commands(body)
+        elif remarks.strip() == "output":
+            for quoted in body.split("\n\n"):
+                assert squeezed(quoted) in squeezed(printed)
+        printed = capsys.readouterr().out or printed
+
+
+@each_page
+def test_links_lead_somewhere(page):
+    prose = BLOCK.sub("", text_of(page))
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            heads = re.findall(r"^#+ (.+)", text_of(target), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in heads]
+
+
+def test_the_readme_leads_to_every_page():
+    linked = set(re.findall(r"\]\((docs/[^)#]+)", text_of(PAGES[0])))
+    assert {str(page.relative_to(ROOT)) for page in PAGES[1:]} <= linked
+
+
+@pytest.mark.parametrize(
+    ("pages", "names"),
+    [
+        ("python.md", [name for name in ts.__all__ if not name.startswith("_")]),
+        ("studies.md", [*schema.Study.model_fields, *schema.Analysis.model_fields]),
+        ("study-tables.md", [*schema.Column.model_fields, *schema.Plot.model_fields]),
+        ("models/*.md", list(builtins())),
+    ],
+    ids=["functions", "study keys", "table keys", "models"],
+)
+def test_every_public_name_is_documented(pages, names):
+    text = "".join(map(text_of, ROOT.glob(f"docs/{pages}")))
+    assert [name for name in names if not re.search(rf"`\[*{re.escape(name)}\b", text)] == []
