@@ -1,7 +1,9 @@
 """A document as plain data, numbered and cut to length, for the HTML and PDF templates."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby
 
 from thermostat.phrases import counted, listed
@@ -26,6 +28,8 @@ from thermostat.reporting.glossary import meaning
 
 # Text of up to this many characters is a name, and is kept on one line.
 _NAME = 28
+# The characters that fit across a page in the smallest legible type.
+_PAGE = 175
 
 
 class Pages:
@@ -46,6 +50,8 @@ class Pages:
             for number, block in document.numbered(kind).items()
         }
         self.downloads: list[Table] = []
+        # Pieces are known by their id, so they must outlive their turn.
+        self.split: list[Table] = []
         self.figures: list[Figure] = []
         self.content = {
             "title": printable(document.title),
@@ -57,6 +63,7 @@ class Pages:
 
     def _blocks(self, blocks: Sequence[Block], level: int, folded: bool, above: str) -> list[Json]:
         kept = [b for b in blocks if not (self.paper and isinstance(b, Section) and not b.printed)]
+        kept = [piece for block in kept for piece in self._pieces(block)]
         parts = [
             {"kind": type(block).__name__.lower(), **self._block(block, level, folded)}
             for block in kept
@@ -65,6 +72,25 @@ class Pages:
             if isinstance(block, Table) and block.title == above:
                 part["title"] = ""
         return [part for part in parts if part.get("blocks") != []]
+
+    def _pieces(self, block: Block) -> list[Block]:
+        """Split a table that no legible type would fit on a page; each piece has the row names."""
+        if not (self.paper and isinstance(block, Table)):
+            return [block]
+        first, *others = block.columns
+        sizes = [_size(column, self.limits[False]) for column in block.columns]
+        count = math.ceil(sum(sizes[1:]) / max(_PAGE - sizes[0], 1))
+        if count < 2:
+            return [block]
+        step = math.ceil(len(others) / count)
+        pieces = [replace(block, columns=[first, *others[:step]])]
+        pieces += [
+            Table("Continued", [first, *others[start : start + step]], totals=block.totals)
+            for start in range(step, len(others), step)
+        ]
+        self.split += pieces
+        self.numbers |= {id(piece): self.numbers[id(block)] for piece in pieces}
+        return [*pieces]
 
     def _block(self, block: Block, level: int, folded: bool) -> Json:
         match block:
@@ -124,6 +150,14 @@ class Pages:
             "rows": rows[:shown],
             "totals": rows[shown:],
         }
+
+
+def _size(column: Column, rows: int) -> int:
+    """Estimate the least width of a column, in characters."""
+    longest = max(
+        (len(column.text(row)) for row in range(min(len(column.values), rows))), default=0
+    )
+    return 2 + min(max(longest, *map(len, ["", *column.title.split()])), _NAME)
 
 
 def _supplement(document: Document) -> str:

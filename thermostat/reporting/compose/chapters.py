@@ -25,7 +25,12 @@ from thermostat.reporting.document import (
 from thermostat.reporting.figures.charts import MOST_PANELS, draw_chart
 from thermostat.reporting.numbers import significant, to_place
 
-_TITLES = {"fit": "Validation of", "check": "Check of", "audit": "Audit of", "table": "Table of"}
+_TITLES = {
+    "fit": "Validation against",
+    "check": "Check of the predictions in",
+    "audit": "Audit of",
+    "table": "Table of",
+}
 _SYSTEMATIC = {
     "Yes.": "Its error is systematic.",
     "Yes, but too small to matter.": "Its systematic error is too small to matter.",
@@ -42,8 +47,6 @@ def title(view: View) -> str:
     source = re.split(r"[/\\]", section["params" if "params" in section else "data"]["source"])[-1]
     if section["command"] == "audit" and source in ("params", "DataFrame"):
         return f"Audit of parameters for {view.models[0]}"
-    if section["command"] == "fit":
-        return f"Models for {source}"
     return f"{_TITLES[section['command']]} {source}"
 
 

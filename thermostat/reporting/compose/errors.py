@@ -10,7 +10,7 @@ from thermostat.reporting.compose.view import View, group_name, systematic
 from thermostat.reporting.document import Column, Table
 from thermostat.reporting.numbers import p_value, percent, significant, span, to_place
 
-_NOTE = (
+NOTE = (
     "AAPD is the average absolute percentage deviation, and bias the same with its sign (positive"
     " is too high)."
 )
@@ -52,7 +52,7 @@ def error_table(
             Column("Standard error", measure("std_error"), unit, short),
             Column("dof", measure("dof")),
         ]
-    note = _NOTE
+    note = NOTE
     if any("systematic_error" in row for row in rows):
         tests = [row.get("systematic_error", {}) for row in rows]
         verdicts, tones = zip(*map(systematic, rows), strict=True)

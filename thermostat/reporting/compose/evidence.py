@@ -15,6 +15,7 @@ from thermostat.reporting.numbers import percent, significant
 
 _MOST_EXPLAINED, _MOST_PRINTED, _MOST_DRAWN = 40, 8, 3
 _MOST_OPEN_ROWS = 20
+_ABOUT_THE_EQUATION = ("systematic-error", "unequal-variance", "outlier", "lack-of-fit")
 
 
 def worst_severity(entry: Json) -> int:
@@ -31,9 +32,6 @@ def worst_first(view: View) -> list[Json]:
         return verdict != "not reproduced", severities, verdict == "reproduced", -error
 
     return sorted(view.entries, key=rank)
-
-
-_ABOUT_THE_EQUATION = ("systematic-error", "unequal-variance", "outlier", "lack-of-fit")
 
 
 def evidence(view: View) -> list[Block]:
@@ -67,7 +65,7 @@ def claims_table(rows: list[Json]) -> Iterator[Table]:
     # A count that agrees needs no line of its own.
     pairs = [(row, c) for row, c in pairs if c["name"] != "points" or not c["reproduced"]]
     claims = [claim for _, claim in pairs]
-    names = [LABELS.get(claim["name"], claim["name"]) for claim in claims]
+    names = list(map(claim_name, claims))
     ends = [(claim.get("low"), claim.get("high")) for claim in claims]
     columns = [
         *_labels(rows, [label for label, _ in pairs]),
@@ -76,14 +74,14 @@ def claims_table(rows: list[Json]) -> Iterator[Table]:
         Column(
             "Recomputed",
             [c["recomputed"] for c in claims],
-            texts=[_beside(c, "recomputed") for c in claims],
+            texts=[beside(c, "recomputed") for c in claims],
         ),
         Column(
             "Rounding allows",
             [low for low, _ in ends],
             highs=[high for _, high in ends],
             texts=[
-                " to ".join(dict.fromkeys([_beside(c, "low"), _beside(c, "high")])) for c in claims
+                " to ".join(dict.fromkeys([beside(c, "low"), beside(c, "high")])) for c in claims
             ],
         ),
         Column(
@@ -109,7 +107,11 @@ def claims_table(rows: list[Json]) -> Iterator[Table]:
         yield Table("Claims, printed and recomputed", columns, note)
 
 
-def _beside(claim: Json, key: str) -> str:
+def claim_name(claim: Json) -> str:
+    return LABELS.get(claim["name"], str(claim["name"]))
+
+
+def beside(claim: Json, key: str) -> str:
     """Print a value with one more digit than the claim has."""
     mantissa = claim["printed"].lower().partition("e")[0].lstrip("+-0.")
     return significant(claim.get(key), max(sum(map(str.isdigit, mantissa)) + 1, 3))

@@ -78,11 +78,12 @@ def merged_findings(view: View, said: Collection[str] = (), first: str = "") -> 
         repeated = found.model in ("", first) and any(finding["message"] in text for text in said)
         if finding["kind"] not in _ROUTINE and not repeated:
             alike.setdefault((finding["severity"], finding["kind"]), []).append(found)
-    return [
-        as_point(alike[key][0].finding, text)
-        for key in sorted(alike, key=lambda key: (SEVERITIES.index(key[0]), "systematic" in key[1]))
-        for text in _sentences(view, alike[key])
+    ranked = [
+        ((SEVERITIES.index(severity), place, "systematic" in kind), as_point(own[0].finding, text))
+        for (severity, kind), own in alike.items()
+        for place, text in enumerate(_sentences(view, own))
     ]
+    return [point for _, point in sorted(ranked, key=lambda pair: pair[0])]
 
 
 def _all(view: View) -> Iterator[Found]:

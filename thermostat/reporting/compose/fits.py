@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
+from thermostat.phrases import listed
 from thermostat.quantities import Json
 from thermostat.reporting.compose import comparisons, errors, parameters
 from thermostat.reporting.compose.answers import answers
@@ -15,7 +16,7 @@ from thermostat.reporting.compose.view import View, fitted_names, group_name, sy
 from thermostat.reporting.document import Block, Equation, Figure, Paragraph, Section
 from thermostat.reporting.figures.canvas import MOST_POINTS
 from thermostat.reporting.figures.fits import draw_fits, has_bands, has_bars
-from thermostat.reporting.figures.groups import draw_groups
+from thermostat.reporting.figures.groups import draw_along, draw_groups, other_variables
 from thermostat.reporting.figures.holdouts import draw_holdouts
 from thermostat.reporting.figures.statistics import (
     MOST_PARAMETERS,
@@ -60,7 +61,10 @@ def equation_blocks(model: Json) -> list[Block]:
 def fit_figure(entries: Sequence[Json], where: str = "") -> Figure:
     note = "Deviations are calculated less observed; if the model is right they scatter about zero."
     if any(map(has_bands, entries)):
-        note += " The dark band should hold the true curve, and the light one 95 % of the points."
+        note += (
+            " The dark band is the uncertainty of the curve; the light one should hold 95 % of the"
+            " points."
+        )
     note += " Bars show the stated standard uncertainty." * any(map(has_bars, entries))
     if any(entry["n"] > MOST_POINTS for entry in entries):
         note += f" About {MOST_POINTS} points are drawn, the largest deviations among them."
@@ -91,6 +95,7 @@ def _errors(view: View) -> Iterator[Block]:
         featured = _featured(view)
         step = 2 if len(featured) == 4 else _ACROSS
         yield from (fit_figure(featured[i : i + step]) for i in range(0, len(featured), step))
+        yield from _along_figure(featured)
     yield errors.models_table(view)
     if view.grouped:
         yield from _group_figures(view)
@@ -114,6 +119,13 @@ def _group_figures(view: View) -> Iterator[Block]:
     if view.alone:
         name = group_name(_featured(view)[0])
         yield fit_figure(drawn(name, _ACROSS), name)
+        yield from _along_figure(drawn(name, _ACROSS), name)
+
+
+def _along_figure(entries: list[Json], where: str = "") -> Iterator[Figure]:
+    if names := other_variables(entries[0]):
+        title = f"Deviations along {listed(names)}" + f" for {where}" * bool(where)
+        yield Figure(title, "", partial(draw_along, entries=entries, names=names))
 
 
 def _comparison(view: View) -> Iterator[Block]:

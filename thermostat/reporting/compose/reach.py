@@ -13,7 +13,9 @@ _BREAKDOWNS = {"pole": "has a pole", "non-finite": "has no finite value somewher
 
 def reach(entries: list[Json]) -> Point:
     names = list(dict.fromkeys(h["name"] for entry in entries for h in entry.get("holdouts", [])))
-    tested = list(filter(None, (_holdout(entries, name) for name in names[:_MOST_HOLDOUTS])))
+    tested = list(
+        filter(None, (_holdout(entries, name, len(names) == 1) for name in names[:_MOST_HOLDOUTS]))
+    )
     text = " ".join([_ranges(entries), *(tested or ["Nothing here tests it outside the data."])])
     kinds = {f["kind"] for entry in entries for f in entry["findings"] if f["severity"] != "note"}
     for kind, fault in _BREAKDOWNS.items():
@@ -36,7 +38,7 @@ def _ranges(entries: list[Json]) -> str:
     return f"The data cover {listed(spans, 3)}{together}." if spans else ""
 
 
-def _holdout(entries: list[Json], name: str) -> str:
+def _holdout(entries: list[Json], name: str, fully: bool) -> str:
     found = [
         holdout
         for entry in entries
@@ -50,6 +52,7 @@ def _holdout(entries: list[Json], name: str) -> str:
     miss = f"{percent(outside)} %" if outside < 1e4 else "orders of magnitude"
     text = f"Refitted without {spoken(name)}, it misses those {counted(points, 'point')} by {miss}"
     if len(found) == 1 and found[0]["coverage"] is not None:
-        inside, covered = percent(found[0]["aapd_train"]), share(found[0]["coverage"])
-        text += f" ({inside} % in the rest); {covered} % of them are in the 95 % prediction band"
+        text += f" ({percent(found[0]['aapd_train'])} % in the rest)"
+        covered = share(found[0]["coverage"])
+        text += f"; {covered} % of them are in the 95 % prediction band" * fully
     return f"{text}."

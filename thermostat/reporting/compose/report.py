@@ -70,6 +70,7 @@ def _document(result: Json, views: list[View], blocks: list[Block]) -> Document:
     else:
         facts = []
     title = result["title"] or ("Study" if len(views) > 1 else chapters.title(first))
+    facts = [fact for fact in facts if not title.endswith(fact)]
     return Document(title, " · ".join(facts), colophon, blocks, lines)
 
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -53,7 +54,7 @@ def draw_fits(canvas: Canvas, entries: Sequence[Json]) -> None:
             top.tick_params(labelbottom=False)
         else:
             _parity(top, entry, width)
-        handles |= _deviations(bottom, entry, percent, width)
+        _deviations(bottom, entry, percent, width)
         bottom.locator_params(nbins=7 - len(entries))
     limits = np.array([axes.get_ylim() for axes in grid[1]])
     alike = len({str(entry["observed"]) for entry in entries}) == 1
@@ -64,7 +65,7 @@ def draw_fits(canvas: Canvas, entries: Sequence[Json]) -> None:
 
 
 def has_bands(entry: Json) -> bool:
-    """Bands of several curves would hide one another."""
+    """Whether to draw both bands in both panels; those of several curves would hide each other."""
     return len(entry["curves"]) == 1 and any(entry["curves"][0].get("confidence_low", ()))
 
 
@@ -90,7 +91,12 @@ def _curves(axes: Axes, entry: Json) -> dict[str, Any]:
             handles[curve["label"] or f"series {index + 1}"] = (line, points)
         else:
             handles |= {"observed": points, "calculated": line}
-    _bands(axes, entry, lambda end, _: end)
+    for index, curve in enumerate(entry["curves"]):
+        kinds = (
+            _BANDS if has_bands(entry) else ["confidence"] * any(curve.get("confidence_low", ()))
+        )
+        for label, area in _bands(axes, curve, index, kinds, lambda end, _: end).items():
+            handles.setdefault(label, area)
     # A pole or a vast band must not flatten the data, nor a poor model leave the picture.
     shown = np.r_[observed, numbers(entry["points"]["calculated"])]
     low, high = axes.get_ylim()
@@ -103,17 +109,22 @@ def _curves(axes: Axes, entry: Json) -> dict[str, Any]:
     return handles
 
 
-def _bands(axes: Axes, entry: Json, placed: Callable[[Array, Array], Array]) -> dict[str, Any]:
-    """Shade both bands, with each end `placed` given the curve."""
+def _bands(
+    axes: Axes,
+    curve: Json,
+    index: int,
+    kinds: Iterable[str],
+    placed: Callable[[Array, Array], Array],
+) -> dict[str, Any]:
+    """Shade a curve's bands, with each end `placed` given the curve."""
     handles = {}
-    for kind, opacity in _BANDS.items() if has_bands(entry) else ():
-        (curve,) = entry["curves"]
+    for kind in kinds:
         low, high = (
             placed(numbers(curve[f"{kind}_{side}"]), numbers(curve["predicted"]))
             for side in ("low", "high")
         )
         handles[f"95 % {kind} band"] = axes.fill_between(
-            curve["x"], low, high, color=dashes(0)["color"], alpha=opacity, linewidth=0
+            curve["x"], low, high, color=dashes(index)["color"], alpha=_BANDS[kind], linewidth=0
         )
     return handles
 
@@ -132,7 +143,7 @@ def _parity(axes: Axes, entry: Json, width: int) -> None:
     axes.set_ylabel(wrapped(f"calculated {labelled(**entry['observed'])}", 26))
 
 
-def _deviations(axes: Axes, entry: Json, percent: bool, width: int) -> dict[str, Any]:
+def _deviations(axes: Axes, entry: Json, percent: bool, width: int) -> None:
     (label, x), errors = main_variable(entry), deviations(entry, percent)
     axes.axhline(0, color=GREY, linewidth=0.7)
     for index, rows in enumerate(_series(entry)):
@@ -146,9 +157,9 @@ def _deviations(axes: Axes, entry: Json, percent: bool, width: int) -> dict[str,
             low, high = errors[rows] - bars, errors[rows] + bars
             axes.vlines(x[rows], low, high, colors=style["color"], linewidth=0.6)
     reach = 2.5 * np.abs(axes.get_ylim()).max()
-    # A point at the edge of a band would have this deviation.
-    handles = _bands(axes, entry, lambda end, curve: deviation(end, curve, percent))
+    if has_bands(entry):
+        # A point at the edge of a band would have this deviation.
+        _bands(axes, entry["curves"][0], 0, _BANDS, partial(deviation, percent=percent))
     axes.set_ylim(*np.clip(axes.get_ylim(), -reach, reach))
     axes.set_xlabel(wrapped(label, width))
     axes.set_ylabel(wrapped(deviation_label(entry, percent), 22))
-    return handles

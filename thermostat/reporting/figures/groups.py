@@ -1,4 +1,4 @@
-"""The deviations of every model, in a small panel for each group."""
+"""The deviations of every model, in a small panel for each group or variable."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from thermostat.reporting.figures.canvas import (
     dashes,
     legend,
     markers,
+    numbers,
     panels,
     thinned,
     wrapped,
@@ -24,6 +25,7 @@ from thermostat.reporting.figures.deviations import (
     in_percent,
     main_variable,
 )
+from thermostat.reporting.numbers import labelled
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
@@ -47,4 +49,28 @@ def draw_groups(canvas: Canvas, groups: Sequence[tuple[str, Sequence[Json]]]) ->
             (handles[entry["model"]],) = axes.plot(x[shown], errors[shown], **style)
         axes.set_xlabel(wrapped(main_variable(entries[0])[0], 32))
     canvas.supylabel(wrapped(deviation_label(groups[0][1][0], percent), 24), fontsize="medium")
+    legend(canvas, handles if len(handles) > 1 else {})
+
+
+def other_variables(entry: Json) -> list[str]:
+    """The variables beside the main one that vary, where no labelled curves show them."""
+    others = [] if entry["curves"] else list(entry["variables"].items())[1:]
+    return [name for name, variable in others if variable["low"] < variable["high"]][:3]
+
+
+def draw_along(canvas: Canvas, entries: Sequence[Json], names: Sequence[str]) -> None:
+    """Give each of these variables a panel."""
+    handles: dict[str, Any] = {}
+    percent = all(map(in_percent, entries))
+    for axes, name in zip(panels(canvas, len(names), 2.0), names, strict=True):
+        axes.axhline(0, color=GREY, linewidth=0.7)
+        for index, entry in enumerate(entries):
+            if name in entry["variables"]:
+                x, errors = numbers(entry["points"]["conditions"][name]), deviations(entry, percent)
+                shown = thinned(errors, MOST_POINTS // len(entries))
+                (handles[entry["model"]],) = axes.plot(
+                    x[shown], errors[shown], **markers(index), markersize=3
+                )
+                axes.set_xlabel(wrapped(labelled(name, entry["variables"][name]["unit"]), 32))
+        axes.set_ylabel(wrapped(deviation_label(entries[0], percent), 24))
     legend(canvas, handles if len(handles) > 1 else {})

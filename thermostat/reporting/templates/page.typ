@@ -122,7 +122,7 @@
           colspan: over.span, align: center + bottom,
           stroke: if over.text != "" { (bottom: 0.4pt + rule) }, strong(loose(over.text)),
         )),
-        ..part.heads.map(head => table.cell(align: bottom + if head.numeric { right } else { left }, strong[#loose(head.text) #box(head.unit)])),
+        ..part.heads.map(head => table.cell(align: bottom + if head.numeric { right } else { left }, strong(loose(head.text) + if head.unit != "" [ #box(head.unit)]))),
         table.hline(stroke: 0.5pt),
       ),
       ..part.rows.flatten().map(cell),
