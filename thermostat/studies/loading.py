@@ -40,7 +40,7 @@ def read_study(path: Path, *, trust: bool = False) -> Study:
     version = keys.get("format")
     if version is None:
         raise InputError(f'{path} has no format number. Add "format = {FORMAT}" as its first line.')
-    if version != FORMAT or isinstance(version, bool):
+    if str(version).removesuffix(".0") != str(FORMAT):
         raise InputError(
             f"{path} has format {version!r}, and this release reads format {FORMAT}. "
             "Upgrade thermostat, or correct the number."
@@ -97,8 +97,8 @@ def _read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}, line {line}: the text is not UTF-8. Save it as UTF-8.") from None
     except (ValueError, RecursionError) as error:
         raise InputError(
-            f"{path} is not a valid study file: {error}. Correct the TOML there; text needs "
-            "straight quotes. For a data file, use `thermostat fit`."
+            f"{path} is not a valid study file: {error}. Correct the TOML there; it needs "
+            "straight quotes and plain spaces. For a data file, use `thermostat fit`."
         ) from None
 
 
