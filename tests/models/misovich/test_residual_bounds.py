@@ -7,11 +7,6 @@ from numpy.testing import assert_allclose
 from scipy.optimize import brentq
 
 import thermostat as ts
-from thermostat.models.library.misovich import (
-    residual_envelope,
-    residual_extrema,
-    residual_ln_gamma,
-)
 from thermostat.models.library.misovich.two_group import two_group, two_group_bound
 
 X1 = np.linspace(0, 1, 11)
@@ -39,14 +34,38 @@ def textbook(x1, A12, A21, counts1, counts2, component):
     return own @ (ln_groups(x1 * n[0] + (1 - x1) * n[1]) - ln_groups(own))
 
 
-def test_table_2(printed, bind):
+def _columns(x1, counts1, counts2, **more):
+    given = dict(zip(("x1", "n11", "n21", "n12", "n22"), (x1, *counts1, *counts2), strict=True))
+    given |= more
+    arrays = np.broadcast_arrays(*(np.asarray(v, dtype=float) for v in given.values()))
+    return dict(zip(given, map(np.ravel, arrays), strict=True)), arrays[0].shape
+
+
+def residual_ln_gamma(x1, A12, A21, *pair, component=1):
+    bound = two_group(component=component).bind(_columns(x1, *pair)[0])
+    return bound.predict(np.hstack([np.atleast_1d(A12), np.atleast_1d(A21)]))
+
+
+def residual_extrema(x1, *pair, component=1, **measured):
+    """The lower and upper bound, with an infinity where the model has none."""
+    columns, shape = _columns(x1, *pair, **measured)
+    edges = []
+    for quantity, endless in (("lower", -np.inf), ("upper", np.inf)):
+        model = two_group_bound(quantity=quantity, component=component)
+        edge = model.bind(columns).predict(np.empty(0))
+        edges.append(np.where(np.isnan(edge), endless, edge).reshape(shape))
+    return edges
+
+
+def residual_envelope(x1, dilute, *pair, component=1):
+    return residual_extrema(x1, *pair, component=component, ln_gamma_inf=dilute)
+
+
+def test_table_2(printed):
     table = printed("residual-extrema")
-    low, high = residual_extrema(0, (1, table.n21), (1, table.n22))
     assert len(table) == 17
-    assert_allclose(low, table.minimum.fillna(-np.inf), atol=5e-4)
-    assert_allclose(high, table.maximum, atol=5e-4)
     for quantity, column in (("lower", "minimum"), ("upper", "maximum")):
-        found = bind(two_group_bound(quantity=quantity), table).predict(np.empty(0))
+        found = ts.evaluate(f"two-group-bound(quantity={quantity})", table)
         assert_allclose(found, table[column], atol=5e-4)
 
 
@@ -105,19 +124,17 @@ def test_molecules_of_the_same_make_up_mix_ideally():
 
 
 @pytest.mark.parametrize(
-    ("arguments", "message"),
+    ("wrong", "message"),
     [
-        ((0.5, 0.2, METHANOL, ETHANOL), "allow -0.3822 to 0.1178"),
-        ((0.5, np.nan, METHANOL, ETHANOL), "No group parameters"),
-        ((50, 0.1, METHANOL, ETHANOL), "mole fraction"),
-        ((0.5, 0.1, (0, 0), ETHANOL), "no groups"),
-        ((0.5, 0.1, (1, -1), ETHANOL), "zero or more"),
-        ((0.5, 0.1, (1, 1, 1), ETHANOL), "two group counts"),
+        ({"ln_gamma_inf": 0.2}, "allow -0.3822 to 0.1178"),
+        ({"x1": -0.5}, "x1"),
+        ({"n11": 0, "n21": 0}, "no groups"),
+        ({"n21": -1}, "n21"),
     ],
 )
-def test_impossible_input_is_refused(arguments, message):
+def test_impossible_input_is_refused(wrong, message):
     with pytest.raises(ts.InputError, match=message):
-        residual_envelope(*arguments)
+        ts.evaluate("two-group-bound", ROWS.assign(**{"ln_gamma_inf": 0.1} | wrong))
 
 
 def test_fitted_parameters_are_checked_against_a_measured_value(bind):

@@ -10,8 +10,8 @@ from scipy.optimize import least_squares
 from scipy.stats import rankdata
 
 import thermostat as ts
-from thermostat.models.library.misovich import omega_at_dilution
 from thermostat.models.library.misovich.activity import asog_vsp, fh_vsp, flory_huggins, vsp
+from thermostat.models.library.misovich.size_ratio import omega_at_dilution
 from thermostat.models.library.misovich.unifac_fv import unifac_fv
 
 DATA = "misovich-solvent-activity"

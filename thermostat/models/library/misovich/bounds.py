@@ -20,7 +20,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from thermostat.errors import InputError
-from thermostat.models.library.misovich.options import which_component
 from thermostat.quantities import Array
 
 Shares = tuple[Array, Array]
@@ -115,71 +114,6 @@ class Binary:
         return np.where(term >= self._dilute_term(k, top), top, inside)
 
 
-def residual_ln_gamma(
-    x1: ArrayLike,
-    A12: ArrayLike,
-    A21: ArrayLike,
-    counts1: Sequence[ArrayLike],
-    counts2: Sequence[ArrayLike],
-    *,
-    component: int = 1,
-) -> Array:
-    """Return ASOG's ln(gammaG) of one component at mole fraction `x1`.
-
-    `counts1` and `counts2` give the numbers of groups 1 and 2 in each molecule; `A12` and `A21`
-    are the groups' Wilson parameters. Arrays broadcast. Methanol, infinitely dilute in ethanol,
-    with OH as group 1 and illustrative parameters:
-
-    >>> float(residual_ln_gamma(0, 0.3, 0.1, (1, 1), (1, 2)).round(4))
-    0.0965
-    """
-    component = which_component("residual_ln_gamma", component)
-    binary = Binary.of(counts1, counts2)
-    with np.errstate(all="ignore"):
-        shares = binary.shares(_not_negative(A12, "A12"), _not_negative(A21, "A21"))
-        return binary.ln_gamma(_mole_fraction(x1), shares, component)
-
-
-def residual_extrema(
-    x1: ArrayLike, counts1: Sequence[ArrayLike], counts2: Sequence[ArrayLike], *, component: int = 1
-) -> tuple[Array, Array]:
-    """Return the lowest and highest ln(gammaG) that any A12 and A21 give, perhaps infinite.
-
-    At x1 = 0 these are eqs. 30 and 31 of Misovich (1988, chapter 3). His Table 2 begins:
-
-    >>> np.round(residual_extrema(0, (1, 1), (1, 2)), 3)
-    array([-0.382,  0.118])
-    """
-    component = which_component("residual_extrema", component)
-    with np.errstate(all="ignore"):
-        return Binary.of(counts1, counts2).extrema(_mole_fraction(x1), component)
-
-
-def residual_envelope(
-    x1: ArrayLike,
-    ln_gamma_inf: ArrayLike,
-    counts1: Sequence[ArrayLike],
-    counts2: Sequence[ArrayLike],
-    *,
-    component: int = 1,
-) -> tuple[Array, Array]:
-    """Return the lowest and highest ln(gammaG) that agree with one value at infinite dilution.
-
-    `ln_gamma_inf` is always component 1's, at x1 = 0; `component` says whose bounds are wanted.
-    Fitted parameters whose `residual_ln_gamma` leaves the envelope contradict that value. Raises
-    InputError if no parameters can give it. Ethanol, infinitely dilute in methanol:
-
-    >>> np.round(residual_envelope(1, 0.1, (1, 1), (1, 2), component=2), 3)
-    array([0.138, 0.15 ])
-    """
-    component = which_component("residual_envelope", component)
-    binary = Binary.of(counts1, counts2)
-    dilute = np.asarray(ln_gamma_inf, dtype=float)
-    with np.errstate(all="ignore"):
-        check_attainable(binary, dilute)
-        return binary.envelope(_mole_fraction(x1), dilute, component)
-
-
 def check_attainable(binary: Binary, ln_gamma_inf: Array) -> None:
     """Refuse a value at infinite dilution that no group parameters can give."""
     value, least, most = np.broadcast_arrays(ln_gamma_inf, *binary.extrema(np.zeros(()), 1))
@@ -209,8 +143,6 @@ def _range(values: Iterable[Array]) -> tuple[Array, Array]:
 
 
 def _fractions(counts: Sequence[ArrayLike], component: int) -> tuple[Array, tuple[Array, Array]]:
-    if not hasattr(counts, "__len__") or len(counts) != 2:
-        raise InputError(f"Component {component} needs two group counts, such as (1, 2).")
     one, two = (_not_negative(count, f"A group count of component {component}") for count in counts)
     size = one + two
     if (size == 0).any():
@@ -223,11 +155,4 @@ def _not_negative(values: ArrayLike, name: str) -> Array:
     wrong = ~(np.isfinite(array) & (array >= 0))
     if wrong.any():
         raise InputError(f"{name} is {array[wrong][0]:g}. Give a finite number, zero or more.")
-    return array
-
-
-def _mole_fraction(x1: ArrayLike) -> Array:
-    array = _not_negative(x1, "x1")
-    if (array > 1).any():
-        raise InputError(f"x1 is {array.max():g}. Give a mole fraction, from 0 to 1.")
     return array

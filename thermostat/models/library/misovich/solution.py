@@ -28,8 +28,12 @@ _OUTPUTS = {
     "a1": Variable("a1", "", "activity of the solvent", ("activity", "a_1"), POSITIVE),
     "gammaG": Variable("gammaG", "", "residual activity coefficient", valid=POSITIVE),
     "chi": Variable("chi", "", "Flory-Huggins parameter that gives the same activity"),
-    "spinodal": Variable("spinodal", "", "weight fraction at which the solution turns unstable"),
-    "binodal": Variable("binodal", "", "weight fraction in equilibrium with pure solvent"),
+    "spinodal": Variable(
+        "spinodal", "", "weight fraction at which the solution turns unstable", valid=(0.0, 1.0)
+    ),
+    "binodal": Variable(
+        "binodal", "", "weight fraction in equilibrium with pure solvent", valid=(0.0, 1.0)
+    ),
 }
 _LOGARITHMIC = ("Omega", "a1", "gammaG")
 _COMPLEX_STEP = 1e-30
