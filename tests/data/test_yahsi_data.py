@@ -93,6 +93,14 @@ def test_averages_repeat_the_parameter_table():
         assert off(wide[kind], expected, 1e-8) == []
 
 
+def test_mean_errors_repeat_the_three_parameter_tables():
+    errors = constants("yahsi-mean-errors").set_index("system")
+    tables = {"original": "", "correlated": "correlated-", "predicted": "predicted-"}
+    for column, table in tables.items():
+        printed = constants(f"yahsi-{table}parameters").set_index("system").aapd
+        assert errors[column].dropna().to_dict() == printed.dropna().to_dict()
+
+
 def test_alkylbenzenes_and_polyethylene():
     rows = constants("yahsi-alkylbenzenes").set_index("system")
     assert off(rows.v_star / rows.segment_mass, rows.V_star, 1e-4) == ["nonylbenzene"]

@@ -1,5 +1,9 @@
 """Densities that the thesis never saw: fitted up to 49 MPa, predicted from 98 to 245 MPa."""
 
+import json
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -28,3 +32,14 @@ def test_mean_percent_errors_are_those_in_the_docs(heptane, model, fitted, predi
     low = heptane.numbers("P") < 50000
     assert (fit.n, len(errors)) == (20, 52)
     assert [errors[low].mean(), errors[~low].mean()] == pytest.approx([fitted, predicted], abs=0.01)
+
+
+def test_the_command_line_holds_out_the_high_pressures(reference):
+    record = reference / "thermoml" / "s10765-012-1373-z.xml"
+    model = "simha-somcynsky(segments=7, molar_mass=100.2)"
+    flags = ["--block", "1", "-m", model, "--holdout", "P > 50000", "--quick", "--json"]
+    command = [sys.executable, "-m", "thermostat", "fit", record, *flags]
+    done = subprocess.run(command, capture_output=True, check=True)
+    (holdout,) = json.loads(done.stdout)["results"][0]["holdouts"]
+    assert (holdout["n_train"], holdout["n_test"]) == (20, 32)
+    assert [holdout["aapd_train"], holdout["aapd"]] == pytest.approx([0.17, 0.52], abs=0.01)

@@ -1,10 +1,12 @@
 """The tables of Yahsi (1994), recomputed, and what recomputing shows."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import thermostat as ts
 from thermostat.models.library.yahsi.volumes import constants
+from thermostat.resources import bundled_tables
 
 PUBLISHED = {
     f"{symbol}_{a}_{b}": getattr(row, symbol)
@@ -87,22 +89,51 @@ def test_averages_from_the_published_pairs(table, kind, column):
     np.testing.assert_allclose(predicted, rows[column], rtol=1e-4)
 
 
-@pytest.mark.parametrize(
-    ("model", "table"),
-    [
-        ("yahsi-groups", "yahsi-predicted-parameters"),
-        ("yahsi-chain", "yahsi-correlated-parameters"),
-    ],
-)
-def test_printed_errors_of_predictions_from_structure(model, table):
-    claims = constants(table).query("complete == 'yes'")
+def half_unit(printed):
+    return 0.5 * 10.0 ** -len(printed.partition(".")[2])
+
+
+def printed_rounding(table, columns):
+    """Half of the last printed digit of each cell, by the text of the file."""
+    cells = pd.read_csv(bundled_tables()[table], comment="#", dtype=str, index_col=0)
+    return cells[columns].map(half_unit, na_action="ignore")
+
+
+def beyond_rounding(model, table, parameter_rounding):
+    """Return the claims, with their excess, that rounding cannot account for.
+
+    The claim, each measured volume and each constant may be off by half of its last digit.
+    """
+    claims = constants(table).query("complete == 'yes'").set_index("system")
     assert len(claims) >= 2
-    for claim in claims.itertuples():
-        rows = constants("yahsi-isobars").query("system == @claim.system").assign(P=1.01325)
-        errors = 100 * np.abs(as_published(model, rows) / rows.V - 1)
-        assert errors.mean() == pytest.approx(claim.aapd, abs=0.006)
-        # 0.01 % is one unit in the last printed digit of a volume.
-        assert errors.max() == pytest.approx(claim.max_apd, abs=0.01)
+    digits, excess = printed_rounding(table, ["aapd", "max_apd"]), {}
+    for system in claims.index:
+        rows = constants("yahsi-isobars").query("system == @system").assign(P=1.01325)
+        bound = ts.model(model).bind({name: rows[name].to_numpy() for name in rows})
+        theta = np.array([parameter.held for parameter in bound.parameters])
+        halves = np.array([parameter_rounding(parameter.name) for parameter in bound.parameters])
+        errors = 100 * np.abs(bound.predict(theta) / rows.V - 1)
+        slack = 100 * (5e-5 + halves @ np.abs(bound.jacobian(theta))) / rows.V
+        for claim, statistic in {"aapd": np.mean, "max_apd": np.max}.items():
+            printed = claims.loc[system, claim]
+            gap = max(statistic(errors - slack) - printed, printed - statistic(errors + slack))
+            if gap > digits.loc[system, claim]:
+                excess[system, claim] = gap - digits.loc[system, claim]
+    return excess
+
+
+def test_printed_errors_of_the_chain_length_correlations():
+    halves = {"v0": 5e-4, "v1": 5e-4, "eps0": 5e-3, "eps1": 5e-3}
+    assert not beyond_rounding(
+        "yahsi-chain", "yahsi-correlated-parameters", lambda name: halves.get(name, 0)
+    )
+
+
+def test_printed_errors_of_the_groups_but_for_one_erratum():
+    excess = beyond_rounding(
+        "yahsi-groups", "yahsi-predicted-parameters", lambda name: 5e-4 if name[0] == "v" else 5e-3
+    )
+    assert excess == {("1-cyclohexyloctane", "max_apd"): pytest.approx(0.0007, abs=5e-5)}
 
 
 def test_std_percent_is_an_rms_volume_and_not_eq_3_2():
