@@ -96,6 +96,11 @@ def _interruption(workers: Workers) -> str:
             f"Interrupted. Finished results kept: {workers.kept:,}. To do only the rest, run the "
             "same command with --resume."
         )
+    if workers.trouble:
+        return (
+            f"Interrupted. No results were kept, because {workers.trouble}. To keep them next "
+            "time, set THERMOSTAT_CACHE_DIR to another folder."
+        )
     return "Interrupted. No results were kept, so --resume would start from the beginning."
 
 
@@ -122,13 +127,18 @@ def _progress_bar() -> Iterator[Progress]:
         progress.SpinnerColumn(),
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(),
-        progress.MofNCompleteColumn(),
+        progress.TextColumn("{task.fields[count]}"),
         progress.TimeElapsedColumn(),
     )
     with progress.Progress(
         *columns, console=console, transient=True, disable=not console.is_terminal
     ) as bar:
-        task = bar.add_task("Reading", total=1)
-        yield lambda done, total, label: bar.update(
-            task, completed=done, total=total, description=printable(label)
-        )
+        task = bar.add_task("Reading", total=1, count="")
+
+        def show(done: int, total: int, label: str) -> None:
+            # A full bar would stop the spinner and the clock for good, though more work follows.
+            share = min(done / max(total, 1), 0.999)
+            count = f"{done:,} of {total:,}" if total > 1 else ""
+            bar.update(task, completed=share, description=printable(label), count=count)
+
+        yield show

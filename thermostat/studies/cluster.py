@@ -2,10 +2,11 @@
 
 import platform
 import re
+import threading
 import time
 import warnings
 from collections.abc import Callable, Mapping
-from concurrent.futures import CancelledError, Future
+from concurrent.futures import CancelledError, Future, wait
 from contextlib import suppress
 from typing import Any
 
@@ -15,6 +16,7 @@ from thermostat.studies.pools import WorkerDiedError
 from thermostat.studies.tasks import Finished
 
 CONNECT_SECONDS = 5.0
+HANDSHAKE_SECONDS = 10.0
 NO_WORKER_SECONDS = 30.0
 
 _ADDRESS = re.compile(r"((tcp|tls)://)?([\w.-]+|\[[0-9a-fA-F:.]+\]):(?P<port>\d{1,5})")
@@ -125,13 +127,32 @@ def _connect(address: str) -> Any:
         with warnings.catch_warnings():
             # The versions that matter are checked with each task.
             warnings.simplefilter("ignore", distributed.versions.VersionMismatchWarning)
-            return distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+            return _in_time(
+                lambda: distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+            )
     except Exception as error:
         told = str(error).partition("\n")[0].rstrip(". ") or type(error).__name__
         raise InputError(
-            f"--scheduler: no Dask scheduler answers at {address} ({told}). Check the address, and "
-            "that the scheduler is running."
+            f"--scheduler: no Dask scheduler answers at {address} ({told}). Check that it is "
+            "running, and that this is its own port and not its dashboard's."
         ) from None
+
+
+def _in_time(connect: Callable[[], Any]) -> Any:
+    """Dask's own timeout ends once a port accepts, so it would wait on a web server for ever."""
+    client: Future[Any] = Future()
+
+    def attempt() -> None:
+        try:
+            client.set_result(connect())
+        except Exception as error:
+            client.set_exception(error)
+
+    threading.Thread(target=attempt, daemon=True).start()
+    if not wait([client], CONNECT_SECONDS + HANDSHAKE_SECONDS).done:
+        client.add_done_callback(lambda late: late.exception() or late.result().close())
+        raise TimeoutError("something listens there, but does not reply")
+    return client.result()
 
 
 def _worker_task() -> Callable[[bytes, dict[str, str]], tuple[Any, Any]]:

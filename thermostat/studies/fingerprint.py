@@ -97,7 +97,8 @@ class Fingerprint:
         parts += [function.__defaults__, function.__kwdefaults__]
         parts += [_content(cell) for cell in function.__closure__ or ()]
         if not self._is_users(module):
-            return [*parts, _version_of(module)]
+            # The line tells apart two lambdas of one function.
+            return [*parts, function.__code__.co_firstlineno, _version_of(module)]
         known = function.__globals__
         used = {name: known[name] for name in _names(function.__code__) if name in known}
         return [*parts, function.__code__, used, vars(function)]

@@ -75,7 +75,7 @@ def witness(task: Task, entry: Json) -> str | None:
 
 
 def pack(task: Task, witnessed: bool, user_modules: Iterable[ModuleType]) -> bytes:
-    """Serialise a task with the user's own modules, which a worker may lack or have an old copy of."""
+    """Serialise a task with the user's modules, which a worker may lack or have old copies of."""
     import cloudpickle
 
     registered = cloudpickle.list_registry_pickle_by_value()

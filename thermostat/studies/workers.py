@@ -24,6 +24,10 @@ _KILLED = (
 _log = logging.getLogger("thermostat")
 
 
+def _is_whole(number: object) -> bool:
+    return isinstance(number, Integral) and not isinstance(number, bool)
+
+
 class Workers:
     """The means of one run. Use it in a `with` block, which ends the processes that it starts.
 
@@ -33,14 +37,16 @@ class Workers:
     def __init__(
         self, jobs: int = 1, *, scheduler: str | None = None, resume: bool = False
     ) -> None:
-        if isinstance(jobs, bool) or not isinstance(jobs, Integral) or (jobs < 1 and jobs != -1):
+        if not _is_whole(jobs) or (jobs < 1 and jobs != -1):
             raise InputError(
                 f"--jobs: {jobs!r} is not a number of processes. Give a whole number from 1 up, "
                 "or -1 for one on each core."
             )
         if scheduler is not None and jobs != 1:
             raise InputError("--jobs and --scheduler both say where to work. Give only one.")
-        self._jobs, self._scheduler, self._resume = int(jobs), scheduler, resume
+        self._jobs = int(jobs)
+        self._scheduler = scheduler
+        self._resume = resume
         self.progress: Progress = lambda done, total, label: None
         self._pool: Pool | None = None
         self._journals: list[Journal] = []
@@ -74,6 +80,11 @@ class Workers:
             self.progress(len(entries), len(tasks), label)
         return [entries[position] for position in range(len(tasks))]
 
+    @property
+    def trouble(self) -> str | None:
+        """Say why finished results could not be kept, if that happened."""
+        return next((journal.trouble for journal in self._journals if journal.trouble), None)
+
     def forget(self) -> None:
         """Remove the journals, once the results are safe elsewhere."""
         for journal in self._journals:
@@ -81,7 +92,7 @@ class Workers:
         self.kept = 0
 
     def _recall(self, journal: Journal, tasks: Sequence[Task], witnessed: bool) -> dict[int, Json]:
-        found = {at: kept for at, kept in journal.read().items() if 0 <= at < len(tasks)}
+        found = journal.read()
         if witnessed and any(witness(tasks[at], k.entry) != k.witness for at, k in found.items()):
             # The model has changed, so the groups in which that does not show are in doubt too.
             journal.remove()
