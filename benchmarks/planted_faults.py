@@ -342,7 +342,8 @@ def main() -> int:
     ]
     print("| | Flagged | First suggestion right | Correct rows accused | Decoys given a fix |")
     print("|---|---|---|---|---|")
-    for label in [*(kind for kind in counts if kind not in totals), *totals]:
+    kinds = dict.fromkeys([*SLIPS, *(kind for kind in counts if kind not in totals)])
+    for label in [*kinds, *totals]:
         print(f"| {label} | " + " | ".join(_share(counts[label], *pair) for pair in shares) + " |")
     print(
         f"| Target | ≥ {100 * FLAGGED:.0f} % | ≥ {100 * MENDED:.0f} % | ≤ {100 * ACCUSED:.0f} % | |"

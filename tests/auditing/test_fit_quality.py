@@ -127,6 +127,11 @@ def test_parameters_that_give_no_values_are_audited_all_the_same():
     assert result.printed is None
 
 
+@pytest.mark.parametrize("seed", [23, 45])
+def test_a_point_among_neighbours_that_are_smooth_by_chance_is_not_suspected(seed):
+    assert "suspect-point" not in kinds(system(seed).audit())
+
+
 def test_a_mistyped_point_is_blamed_and_not_the_parameters():
     data, meant = S.data, f"{S.P[7]:.1f}"
     data.loc[7, "P [Pa]"] = float(meant[1] + meant[0] + meant[2:])

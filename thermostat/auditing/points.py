@@ -17,6 +17,7 @@ from thermostat.fitting.scales import from_scale, scale_slope, to_scale
 _NEAR = 2.5
 # Nearer than this, some change of one digit would always do, so naming it says nothing.
 _TELLING = 15.0
+_ORDINARY, _CLEAR = 5.0, 1.5
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,9 @@ def suspect_points(subject: Subject, fit: Fit) -> list[Suspect]:
         replace(o, error=o.error / shares[o.position], scatter=o.scatter / shares[o.position])
         for o in local
     ]
+    # A few neighbours can be smooth by chance, so a point within the fit's own scatter needs more.
+    ordinary = _ORDINARY * 1.48 * np.median(np.abs(fit.residuals))
+    local = [o for o in local if abs(o.error) > ordinary or o.margin > _CLEAR]
     known = [outlier.position for outlier in local]
     others = [o for o in from_model(fit, floor, sizes, known) if not cleared[o.position]]
     cells = problem.data.printed(problem.binding.output.column)
