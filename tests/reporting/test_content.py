@@ -173,3 +173,27 @@ def test_a_plot_of_many_points_is_thinned_but_keeps_the_worst():
     drawn = lower.lines[-1].get_ydata()
     assert len(drawn) <= MOST_POINTS
     assert drawn.max() == pytest.approx(50, abs=0.2)
+
+
+def test_a_tables_heads_foot_and_cut_off_points(tmp_path):
+    rows = "[{x = 1, a = 2, b = 2.1}, {x = 2, a = 8, b = 900}]"
+    columns = '["x", {title = "A printed", column = "a"}, {title = "A", column = "b"}]'
+    (tmp_path / "s.toml").write_text(
+        f'format = 1\ncommand = "table"\ndata = {rows}\ncolumns = {columns}\n'
+        'summary = "geometric_mean"\nplot = {x = "x", y = "A", y_range = [0, 10]}'
+    )
+    result = ts.run(tmp_path / "s.toml")
+    document = compose(result.to_dict())
+    columns = document.find(Table)[0].columns
+    assert [column.full_head for column in columns] == ["x", "A: printed", "A: here"]
+    assert [column.text(2) for column in columns[:2]] == ["Geometric mean", "4.00"]
+    assert "1 point" in document.find(Figure)[0].note
+    assert result.plot().axes[0].get_ylim() == (0, 10)
+
+
+def test_rows_without_data_and_data_without_rows_are_counted_apart(liquids):
+    table = pd.DataFrame({"liquid": ["liquid 0", "other"], "A": "-4.000", "B": "900.0"})
+    result = ts.audit_table("ln(eta) = A + B/T", liquids[:28], table, by="liquid")
+    answer = _answers(result)["Does it reproduce?"]
+    assert answer.gist == "Of 2 rows: 1 with no claim and 1 not checked."
+    assert "no row for 1 group" in answer.text

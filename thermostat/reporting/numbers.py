@@ -1,8 +1,15 @@
 """Numbers as a reader wants them: as many digits as mean something."""
 
 import math
+import re
 
 MISSING = "–"
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "^*")
+
+
+def is_number(text: str) -> bool:
+    return bool(_NUMBER.fullmatch(text))
 
 
 def significant(value: float | None, digits: int = 4) -> str:
@@ -21,7 +28,9 @@ def as_given(value: float | None) -> str:
 
 def to_place(value: float, place: int) -> str:
     """Round to the decimal place 10**place, never to less than whole units."""
-    size = _exponent(value) if value else place
+    if abs(value) < 10.0**place / 2:
+        value = 0.0
+    size = _exponent(value) if value else max(place, -4)
     if -5 < size < 7 and place > -12:
         text = f"{value:.{max(-place, 0)}f}"
         return text.removeprefix("-") if float(text) == 0 else text
@@ -98,8 +107,20 @@ def span(low: float, high: float, digits: int = 6) -> str:
     return " to ".join(dict.fromkeys(f"{end:.8g}" for end in ends))
 
 
+def typeset(unit: str | None) -> str:
+    """
+    >>> typeset("J/(mol*K^2)")
+    'J/(mol·K²)'
+    """
+    raised = re.sub(
+        r"(\^|\*\*)-?\d+(?![.\d])", lambda power: power[0].translate(_RAISED), unit or ""
+    )
+    return re.sub(r"(?<=\w)\*(?=\w)", "·", raised)
+
+
 def labelled(name: str, unit: str | None) -> str:
     """Head a column or axis as journals do: `T / K`."""
+    unit = typeset(unit)
     return f"{name} / {f'({unit})' if '/' in unit else unit}" if unit else name
 
 

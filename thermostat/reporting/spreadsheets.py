@@ -2,14 +2,13 @@
 
 import csv
 import io
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, repeat
 from typing import Any
 
 from thermostat.reporting.document import Table, printable, slug
+from thermostat.reporting.numbers import is_number
 
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _SHEET_NAME_LENGTH, _CELL_LENGTH = 31, 32_767
 
 
@@ -67,7 +66,5 @@ def _rows(table: Table) -> Iterator[list[Any]]:
 
 def _defused(cell: Any) -> Any:
     """A spreadsheet would run text that starts like a formula; an apostrophe marks it as text."""
-    risky = (
-        isinstance(cell, str) and cell.lstrip()[:1] in tuple("=+-@") and not _NUMBER.fullmatch(cell)
-    )
+    risky = isinstance(cell, str) and cell.lstrip()[:1] in tuple("=+-@") and not is_number(cell)
     return f"'{cell}" if risky else cell

@@ -6,7 +6,7 @@ from thermostat.reporting.compose.view import View
 _STEPS = {
     "not-fitted": "Correct the groups that could not be fitted; the findings say what is wrong.",
     "pole non-finite": "Do not use parameters with which the equation fails inside the data.",
-    "ignored-condition": "Allow for the condition that the model leaves out; see the findings.",
+    "ignored-condition": "Fit each value of the ignored condition apart, or add it to the model.",
     "unidentifiable runaway not-converged": (
         "Fix or remove a parameter that the data do not determine, and fit again."
     ),
@@ -15,9 +15,11 @@ _STEPS = {
         "If the pattern is larger than you can accept, try a more flexible model, or check whether "
         "data from different sources disagree."
     ),
+    "copied-rows": "Remove rows that are copies, and run it again.",
+    "mcmc-prior-conflict": "Check the prior that the data contradict.",
     "outlier": "Check the flagged points against their source.",
     "several-minima": "Choose between the rival minima on physical grounds, or add data that can.",
-    "poor-extrapolation best-fit-not-best-predictor": (
+    "poor-extrapolation ambiguous-extrapolation best-fit-not-best-predictor": (
         "Keep to the range of the data, or measure where you need the model."
     ),
     "unequal-variance": "Weight the points (--sigma or --objective), as their scatter is uneven.",

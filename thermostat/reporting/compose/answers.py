@@ -9,7 +9,7 @@ from thermostat.reporting.compose.advice import advice
 from thermostat.reporting.compose.reach import reach
 from thermostat.reporting.compose.view import View, fitted_names, group_name, systematic
 from thermostat.reporting.document import Point, Points
-from thermostat.reporting.numbers import p_phrase, percent, significant, with_error
+from thermostat.reporting.numbers import p_phrase, percent, significant, typeset, with_error
 
 _VERDICT_KINDS = (
     "systematic-error",
@@ -25,7 +25,7 @@ _DOUBTS = {
     "intervals-disagree": "The methods disagree on the intervals",
 }
 _LOOSE = {"undetermined": "The data do not fix {}", "at bound": "A bound holds {}"}
-_MOST_PARAMETERS = 6
+_MOST_PARAMETERS = 5
 
 
 def answers(view: View) -> Points:
@@ -55,7 +55,7 @@ def which_model(view: View) -> Point:
 def closeness(view: View) -> str:
     overall, entries = view.model(view.leader)["overall"], view.of(view.leader)
     scope = counted(overall["n"], "point") + f" in {counted(len(entries), 'group')}" * view.grouped
-    rmsd = f"{significant(overall['rmsd'], 3)} {entries[0]['observed']['unit'] or ''}".strip()
+    rmsd = f"{significant(overall['rmsd'], 3)} {typeset(entries[0]['observed']['unit'])}".strip()
     if overall["aapd"] is None:
         return f"has an RMSD of {rmsd} over {scope}."
     text = f"misses by {percent(overall['aapd'])} % on average (RMSD {rmsd}) over {scope}"
@@ -113,6 +113,9 @@ def is_systematic(view: View) -> Point:
     if len(entries) > 1 and found:
         text += f" It stands out in {listed(found, 2)}."
         gist, tone = gist if tone == "serious" else "In some groups.", "serious"
+    few = sum(systematic(entry)[0] == "too few points" for entry in entries)
+    if few and verdict == "not found":
+        text += f" {few:,} of {len(entries):,} groups have too few points to test alone."
     return Point("Is its error systematic?", text.strip(), tone, gist)
 
 
@@ -145,7 +148,7 @@ def how_sure(entries: list[Json]) -> Point:
 def _values(entry: Json) -> str:
     known = {name: entry["parameters"][name] for name in fitted_names(entry)}
     values = [
-        f"{name} = {with_error(p['value'], p['stderr'])} {p['unit'] or ''}".strip()
+        f"{name} = {with_error(p['value'], p['stderr'])} {typeset(p['unit'])}".strip()
         for name, p in known.items()
         if p["stderr"] is not None
     ]

@@ -108,7 +108,10 @@ def provenance(result: Json) -> list[tuple[str, str]]:
     """Return what it takes to repeat the run, with each analysis's settings last."""
     record = result["provenance"]
     settings = record["settings"]
-    lines = [(source["source"], f"SHA-256 {source['sha256']}") for source in record["inputs"]]
+    hashes: dict[str, list[str]] = {}
+    for source in record["inputs"]:
+        hashes.setdefault(source["source"], []).append(source["sha256"])
+    lines = [(source, f"SHA-256 {', '.join(own)}") for source, own in hashes.items()]
     lines.append(("Seed", f"{record['seed']}{', quick run' * settings['quick']}"))
     lines.append(("Versions", ", ".join(f"{k} {v}" for k, v in record["versions"].items())))
     for section, keys in zip(result["analyses"], settings["analyses"], strict=True):

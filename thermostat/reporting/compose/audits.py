@@ -7,9 +7,12 @@ from thermostat.phrases import counted, listed
 from thermostat.quantities import Json
 from thermostat.reporting.compose import errors
 from thermostat.reporting.compose.evidence import (
+    ABOUT_THE_EQUATION,
     beside,
     claim_name,
     evidence,
+    verdict,
+    warnings_of,
     worst_first,
     worst_severity,
 )
@@ -18,28 +21,38 @@ from thermostat.reporting.compose.points import point_tables
 from thermostat.reporting.compose.view import View
 from thermostat.reporting.document import Block, Column, Paragraph, Point, Points, Section, Table
 
-_TONES = {"not reproduced": "serious", "no claim": "", "reproduced": "good"}
+_TONES = {
+    "not reproduced": "serious",
+    "no claim": "",
+    "reproduced": "good",
+    "not checked": "warning",
+    "no row": "",
+}
+_MOST_KINDS = 4
 
 
 def audit_headline(view: View) -> Point:
-    counts = Counter(entry["audit"]["verdict"] for entry in view.entries)
-    doubtful = sum(
-        entry["audit"]["verdict"] != "not reproduced" and worst_severity(entry) < 2
-        for entry in view.entries
-    )
-    tone = "serious" if counts["not reproduced"] else "good"
-    tone = "warning" if tone == "good" and (doubtful or counts["no claim"]) else tone
+    counts = Counter(map(verdict, view.entries))
+    kinds = Counter(kind for entry in view.entries for kind in warnings_of(entry))
+    serious = any(worst_severity(e) == 0 and warnings_of(e) for e in view.entries)
+    clean = not kinds and counts.keys() == {"reproduced"}
+    tone = "serious" if serious or counts["not reproduced"] else "good" if clean else "warning"
     if len(view.entries) == 1:
-        audit = view.entries[0]["audit"]
-        return Point(
-            "Does it reproduce?", audit["reason"], tone, f"{audit['verdict'].capitalize()}."
-        )
+        (entry,) = view.entries
+        text = entry["audit"]["reason"] + _also(entry) * (not view.alone)
+        return Point("Does it reproduce?", text, tone, f"{verdict(entry).capitalize()}.")
+    rowless = counts.pop("no row", 0)
     parts = [f"{counts[v]:,} {'with ' * (v == 'no claim')}{v}" for v in _TONES if counts[v]]
-    kinds = Counter(kind for entry in view.entries for kind in _warnings(entry))
-    counted_kinds = [f"{kind} ({count:,})" for kind, count in kinds.most_common()]
-    text = f"Findings, with the number of rows: {listed(counted_kinds, 5)}." * bool(kinds)
-    gist = f"Of {counted(len(view.entries), 'row')}: {listed(parts)}."
-    return Point("Does it reproduce?", text, tone, gist)
+    ranked = sorted(kinds, key=lambda kind: (kind in ABOUT_THE_EQUATION, -kinds[kind]))
+    found = [f"{headline(kind)} ({counted(kinds[kind], 'row')})" for kind in ranked]
+    sentences = [f"Found: {listed(found, _MOST_KINDS)}."] * bool(found)
+    sentences += [f"The table has no row for {counted(rowless, 'group')} of data."] * bool(rowless)
+    definitions = Counter(
+        f["message"] for e in view.entries for f in e["findings"] if f["kind"] == "definition"
+    )
+    sentences += [text for text, count in definitions.items() if count > counts.total() / 2]
+    gist = f"Of {counted(counts.total(), 'row')}: {listed(parts)}."
+    return Point("Does it reproduce?", " ".join(sentences), tone, gist)
 
 
 def audit_opening(view: View) -> list[Block]:
@@ -47,10 +60,7 @@ def audit_opening(view: View) -> list[Block]:
     blocks: list[Block] = [Points([opening], answers=True)]
     if len(view.entries) > 1:
         blocks.append(_rows(view))
-    # The verdicts already set each failed claim beside its recomputed value.
-    said = [f["message"] for f in view.entries[0]["findings"] if f["kind"] == "not-reproduced"]
-    said = [opening.text, *said[: len(view.entries) == 1]]
-    blocks += finding_blocks(view, said, view.models[0])
+    blocks += finding_blocks(view, [opening.text], view.models[0])
     if unused := view.entries[0]["audit"].get("unused_columns"):
         blocks.append(Paragraph(f"Columns of the table not used: {listed(unused)}.", quiet=True))
     return blocks
@@ -58,33 +68,33 @@ def audit_opening(view: View) -> list[Block]:
 
 def _rows(view: View) -> Table:
     rows = worst_first(view)
-    verdicts = [entry["audit"]["verdict"] for entry in rows]
+    verdicts = list(map(verdict, rows))
     columns = [
         Column("Row", [entry["label"] for entry in rows]),
-        Column("Verdict", verdicts, tones=[_TONES[verdict] for verdict in verdicts]),
+        Column("Verdict", verdicts, tones=[_TONES[said] for said in verdicts]),
         Column("Reason", list(map(_reason, rows))),
     ]
     return Table("The audit, row by row", columns, "The worst rows come first.")
 
 
-def _warnings(entry: Json) -> list[str]:
-    kinds = [f["kind"] for f in entry["findings"] if f["severity"] != "note"]
-    return list(dict.fromkeys(headline(kind) for kind in kinds if kind != "not-reproduced"))
-
-
 def _reason(entry: Json) -> str:
     """A row that reproduces needs only its figures, and the names of any warnings."""
     audit = entry["audit"]
-    if audit["verdict"] != "reproduced":
+    if audit["verdict"] == "not reproduced":
         return str(audit["reason"])
     claims = [claim for claim in audit["claims"] if claim["name"] not in ("points", "calculated")]
     clauses = [
         f"{claim_name(claim)} {claim['printed']} printed, {beside(claim, 'recomputed')} recomputed"
         for claim in claims[:2]
+        if claim["reproduced"]
     ]
     text = "; ".join(clauses) + "." if clauses else audit["reason"]
-    warnings = _warnings(entry)
-    return text[0].upper() + text[1:] + f" But: {', '.join(warnings)}." * bool(warnings)
+    return text[:1].upper() + text[1:] + _also(entry)
+
+
+def _also(entry: Json) -> str:
+    kinds = warnings_of(entry)
+    return f" Found: {', '.join(map(headline, kinds))}." * bool(kinds)
 
 
 def audit_sections(view: View) -> list[Section]:

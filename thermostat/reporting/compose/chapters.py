@@ -1,29 +1,24 @@
 """One analysis of any command: as a whole report, as a study's chapter, or in one line."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
-from thermostat.quantities import Json
 from thermostat.reporting.compose.answers import closeness, is_systematic, ranking
 from thermostat.reporting.compose.audits import audit_headline, audit_opening, audit_sections
 from thermostat.reporting.compose.findings import merged_findings
 from thermostat.reporting.compose.fits import fit_opening, fit_sections
+from thermostat.reporting.compose.tables import table_blocks
 from thermostat.reporting.compose.view import View
 from thermostat.reporting.document import (
     Block,
     Bullets,
-    Column,
     Figure,
     Paragraph,
     Point,
     Points,
     Section,
-    Table,
 )
-from thermostat.reporting.figures.charts import MOST_PANELS, draw_chart
-from thermostat.reporting.numbers import significant, to_place
 
 _TITLES = {
     "fit": "Validation against",
@@ -62,7 +57,7 @@ def paragraphs(text: str) -> list[Block]:
 
 def opening(view: View) -> list[Block]:
     if view.section["command"] == "table":
-        return _table(view)
+        return table_blocks(view.section["table"], title(view), download=view.alone)
     return audit_opening(view) if view.section["command"] == "audit" else fit_opening(view)
 
 
@@ -121,24 +116,3 @@ def _headline(view: View) -> Point:
     if failed := sum("error" in entry for entry in view.entries):
         return Point(title(view), f"{text} Failed fits: {failed:,}.".strip(), "serious")
     return Point(title(view), text.strip(), pattern.tone)
-
-
-def _table(view: View) -> list[Block]:
-    table = view.section["table"]
-    columns = [
-        Column(c["title"], c["values"], c["unit"], _style(c), right=c["numeric"])
-        for c in table["columns"]
-    ]
-    blocks: list[Block] = [Table(title(view), columns, download=view.alone)]
-    if plot := table.get("plot"):
-        panels = {str(v) for c in columns if c.title == plot["by"] for v in c.values}
-        note = f"The first {MOST_PANELS} of {len(panels)} panels." * (len(panels) > MOST_PANELS)
-        name = f"{plot['y_title'] or ', '.join(plot['y'])} against {plot['x']}"
-        blocks.insert(0, Figure(name, note, partial(draw_chart, table=table)))
-    return blocks
-
-
-def _style(column: Json) -> Callable[[float], str]:
-    if "decimals" in column:
-        return partial(to_place, place=-column["decimals"])
-    return partial(significant, digits=column.get("digits", 4))

@@ -15,7 +15,8 @@ from thermostat.reporting.numbers import percent, significant
 
 _MOST_EXPLAINED, _MOST_PRINTED, _MOST_DRAWN = 40, 8, 3
 _MOST_OPEN_ROWS = 20
-_ABOUT_THE_EQUATION = ("systematic-error", "unequal-variance", "outlier", "lack-of-fit")
+_NOT_CHECKED = {"no-data", "not-audited", "empty-row"}
+ABOUT_THE_EQUATION = ("systematic-error", "unequal-variance", "outlier", "lack-of-fit")
 
 
 def worst_severity(entry: Json) -> int:
@@ -23,13 +24,31 @@ def worst_severity(entry: Json) -> int:
     return min(severities, default=len(SEVERITIES))
 
 
+def verdict(entry: Json) -> str:
+    """What could not be audited has the verdict "no claim", but a reader must tell them apart."""
+    kinds = {finding["kind"] for finding in entry["findings"]}
+    if "no-row" in kinds:
+        return "no row"
+    return "not checked" if kinds & _NOT_CHECKED else str(entry["audit"]["verdict"])
+
+
+def warnings_of(entry: Json) -> list[str]:
+    """The kinds of a row's warnings, with faults of the table before those of its equation."""
+    kinds = [f["kind"] for f in entry["findings"] if f["severity"] != "note"]
+    kinds = [
+        k for k in dict.fromkeys(kinds) if k not in {"not-reproduced", "no-row", *_NOT_CHECKED}
+    ]
+    return sorted(kinds, key=ABOUT_THE_EQUATION.__contains__)
+
+
 def worst_first(view: View) -> list[Json]:
     def rank(entry: Json) -> tuple:
         # An imperfect equation says less about a table than a fault of the table's own.
-        own = [f for f in entry["findings"] if f["kind"] not in _ABOUT_THE_EQUATION]
-        verdict, error = entry["audit"]["verdict"], entry.get("deviations", {}).get("aapd") or 0
+        own = [f for f in entry["findings"] if f["kind"] not in ABOUT_THE_EQUATION]
+        said, error = verdict(entry), entry.get("deviations", {}).get("aapd") or 0
         severities = min(worst_severity({"findings": own}), 2), min(worst_severity(entry), 2)
-        return verdict != "not reproduced", severities, verdict == "reproduced", -error
+        place = {"not reproduced": 0, "not checked": 2, "no row": 3}.get(said, 1)
+        return place, severities, said == "reproduced", -error
 
     return sorted(view.entries, key=rank)
 
@@ -41,7 +60,7 @@ def evidence(view: View) -> list[Block]:
         blocks += [table] if len(table) <= _MOST_OPEN_ROWS else view.detail(table.title, [table])
     if len(rows) == 1:
         return [*blocks, *suggestions_table(rows[0]), *_figure(rows[0], "")]
-    doubtful = [entry for entry in rows if worst_severity(entry) < 2][:_MOST_EXPLAINED]
+    doubtful = [entry for entry in rows if warnings_of(entry)][:_MOST_EXPLAINED]
     for rank, entry in enumerate(doubtful):
         found = Points([as_point(f) for f in entry["findings"] if f["severity"] != "note"])
         drawn = _figure(entry, entry["label"]) if rank < (_MOST_DRAWN if view.alone else 1) else []
@@ -108,7 +127,8 @@ def claims_table(rows: list[Json]) -> Iterator[Table]:
 
 
 def claim_name(claim: Json) -> str:
-    return LABELS.get(claim["name"], str(claim["name"]))
+    name = claim["name"].removeprefix("holdout_")
+    return LABELS.get(name, str(name)) + " of the prediction" * (name != claim["name"])
 
 
 def beside(claim: Json, key: str) -> str:

@@ -9,8 +9,8 @@ from thermostat.quantities import Json
 from thermostat.reporting.compose.view import View, group_name
 from thermostat.reporting.document import Block, Column, Point, Points, Section, Table
 
-# The answers and the tables say these already.
-_ROUTINE = ("no-systematic-error", "intervals-assume-no-systematic-error")
+# The answers, the verdicts and the tables say these already.
+_ROUTINE = ("no-systematic-error", "not-reproduced", "intervals-assume-no-systematic-error")
 _MOST_OPEN, _MOST_APART = 3, 3
 # Other kinds read well enough as they are named.
 _HEADLINES = {
@@ -18,7 +18,7 @@ _HEADLINES = {
     "best-fit-not-best-predictor": "best fit is not the best predictor",
     "convention": "another convention",
     "data-misprint": "misprint in the data",
-    "definition": "definition of the claim",
+    "definition": "another definition of the claim",
     "holdout-skipped": "hold-out skipped",
     "local-minimum": "not the deepest minimum",
     "loosely-determined": "loosely determined parameter",
@@ -115,7 +115,8 @@ def _sentences(view: View, found: list[Found]) -> list[str]:
         scope = f"For {listed(counts, 4)}"
         example = example if len(groups) > 1 else group
     else:
-        scope = f"In {len(groups[model]):,} of {len(view.groups):,} groups"
+        parts = "rows" if view.section["command"] == "audit" else "groups"
+        scope = f"In {len(groups[model]):,} of {len(view.groups):,} {parts}"
     if len(messages) == 1 and not group:
         return [f"{scope}: {messages[0]}"]
     return [f"{scope}. For instance, {example}: {messages[0]}"]

@@ -41,12 +41,13 @@ def fit_opening(view: View) -> list[Block]:
 
 
 def fit_sections(view: View) -> list[Section]:
+    long = view.grouped and not view.alone
     sections = [
         Section("Errors", list(_errors(view))),
         Section("Comparison", list(_comparison(view))),
         Section("Systematic error", list(_systematic_error(view)), not view.alone, view.alone),
         Section("Parameters" if view.fitted else "Models", list(_parameters(view))),
-        Section("Predictions", parameters.propagated_tables(view)),
+        Section("Predictions", parameters.propagated_tables(view), long, not long),
         Section("Extrapolation", list(_extrapolation(view))),
         *view.detail("Point by point", point_tables(view)),
     ]

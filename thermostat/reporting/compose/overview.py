@@ -35,7 +35,11 @@ def overview_tables(view: View) -> list[Table]:
         texts = [*map(_marked, parts), percent(overall)]
         values = [*map(_aapd, parts), overall]
         columns.append(Column(model, values, texts=texts, tones=tones, over="AAPD / %"))
-    note = "The worst groups come first."
+    note = (
+        "The groups that even the closest model misses most come first."
+        if len(columns) > 1
+        else "The worst groups come first."
+    )
     note += f" The shade deepens at {listed(f'{step:g}' for step in steps)} %." * bool(steps)
     marks = {text[0] for column in columns for text in column.texts or ()}
     note += " * marks a systematic error, allowing for the number of groups." * ("*" in marks)

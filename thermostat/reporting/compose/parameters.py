@@ -14,6 +14,7 @@ from thermostat.reporting.numbers import (
     share,
     significant,
     to_place,
+    typeset,
     within,
 )
 
@@ -38,7 +39,7 @@ def parameter_table(entry: Json, title: str) -> Table:
     rows = list(parameters.values())
     columns = [Column("Parameter", list(parameters))]
     if any(row["unit"] for row in rows):
-        columns.append(Column("Unit", [row["unit"] or "" for row in rows]))
+        columns.append(Column("Unit", [typeset(row["unit"]) for row in rows]))
     columns.append(Column("Value", [row["value"] for row in rows], texts=list(map(_value, rows))))
     if any(row["stderr"] is not None for row in rows):
         columns.append(Column("Standard error", [row["stderr"] for row in rows], style=_two_digits))

@@ -4,7 +4,7 @@ from thermostat.extrapolation import spoken
 from thermostat.phrases import counted, listed
 from thermostat.quantities import Json
 from thermostat.reporting.document import Point
-from thermostat.reporting.numbers import percent, share, span
+from thermostat.reporting.numbers import percent, share, span, typeset
 
 _QUESTION = "How far can it be trusted?"
 _MOST_HOLDOUTS = 3
@@ -22,8 +22,8 @@ def reach(entries: list[Json]) -> Point:
         if kind in kinds:
             where = " of some groups" * (len(entries) > 1)
             return Point(_QUESTION, text.strip(), "serious", f"It {fault} within the data{where}.")
-    if "poor-extrapolation" in kinds:
-        return Point(_QUESTION, text.strip(), "warning", "Keep within the data.")
+    if kinds & {"poor-extrapolation", "ambiguous-extrapolation"}:
+        return Point(_QUESTION, text.strip(), "warning", "Take care outside the data.")
     return Point(_QUESTION, text.strip())
 
 
@@ -33,7 +33,7 @@ def _ranges(entries: list[Json]) -> str:
         ranges = [entry["variables"][name] for entry in entries if name in entry["variables"]]
         low, high = min(r["low"] for r in ranges), max(r["high"] for r in ranges)
         joint = "=" if low == high else "from"
-        spans.append(f"{name} {joint} {span(low, high)} {variable['unit'] or ''}".strip())
+        spans.append(f"{name} {joint} {span(low, high)} {typeset(variable['unit'])}".strip())
     together = ", all groups together" * (len(entries) > 1)
     return f"The data cover {listed(spans, 3)}{together}." if spans else ""
 

@@ -59,7 +59,10 @@ def _document(result: Json, views: list[View], blocks: list[Block]) -> Document:
     inputs = [f"{s['source']} (SHA-256 {s['sha256'][:12]})" for s in record["inputs"]]
     colophon = f"thermostat {record['versions']['thermostat']}, seed {record['seed']}"
     colophon += ", quick run" * record["settings"]["quick"]
-    colophon += f"; from {listed(inputs, 2)}." if inputs else "."
+    sources = (
+        listed(inputs) if len(inputs) <= 3 else f"{len(inputs)} tables, listed under Provenance"
+    )
+    colophon += f"; from {sources}." if inputs else "."
     lines = [f"{lead}: {text}." for lead, text in provenance(result)]
     if len(views) > 1:
         facts = [f"{len(views)} analyses of {counted(len(inputs), 'table')}"]

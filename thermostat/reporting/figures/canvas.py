@@ -19,10 +19,11 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure as Canvas
 
-WIDTH = 7.4
+WIDTH, _TALLEST = 7.4, 9.0
 MOST_POINTS = 600
 # The characters of a legend that fit across a figure.
 _LINE = 112
+_SHARED_WITHIN = 4
 INK, GREY = "#1c2430", "#7b8594"
 
 # Okabe and Ito's colours for colour-blind readers. Markers and dashes carry it all in greyscale.
@@ -99,7 +100,7 @@ def saved(
 def panels(canvas: Canvas, count: int, height: float, across: int = 3, **shared: Any) -> list[Axes]:
     columns = 2 if count == 4 else min(count, across)
     rows = math.ceil(count / columns)
-    canvas.set_size_inches(WIDTH, rows * height + 0.3)
+    canvas.set_size_inches(WIDTH, min(rows * height + 0.3, _TALLEST))
     axes = list(canvas.subplots(rows, columns, squeeze=False, **shared).ravel())
     for spare in axes[count:]:
         spare.remove()
@@ -124,11 +125,11 @@ def dashes(index: int) -> Json:
 
 
 def wrapped(text: str, width: int, lines: int = 2) -> str:
-    short = textwrap.wrap(prose(text), width)
+    short = textwrap.wrap(prose(text).replace(" / ", " /\u00a0"), width)
     if len(short) > lines:
         # The end of a name, such as its temperature, is often what tells it from others.
         short[lines - 1 :] = ["…" + " ".join(short[lines - 1 :])[1 - width :]]
-    return "\n".join(short)
+    return "\n".join(short).replace("\u00a0", " ")
 
 
 def legend(canvas: Canvas, handles: dict[str, Any]) -> None:
@@ -151,6 +152,14 @@ def logarithmic(axes: Axes, side: str = "y") -> None:
     axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,), numticks=9))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())
+
+
+def share_scale(panels: Sequence[Axes]) -> None:
+    """Give panels one vertical scale, unless that would flatten one of them."""
+    limits = np.array([axes.get_ylim() for axes in panels])
+    if np.ptp(limits) < _SHARED_WITHIN * np.ptp(limits, axis=1).min():
+        for axes in panels:
+            axes.set_ylim(limits.min(), limits.max())
 
 
 def numbers(values: Sequence[float | None]) -> Array:

@@ -2,68 +2,97 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from thermostat.quantities import Json
+from thermostat.quantities import Array, Json
 from thermostat.reporting.figures.canvas import (
     dashes,
     legend,
     logarithmic,
     markers,
     panels,
+    share_scale,
     wrapped,
 )
-from thermostat.reporting.numbers import labelled
+from thermostat.reporting.numbers import labelled, typeset
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure as Canvas
 
 MOST_PANELS = 12
+_MOST_NAMES = 40
+
+
+def chart_numbers(table: Json) -> dict[str, Array]:
+    """Each column's numbers, by its title, with NaN for gaps and words."""
+    import pandas as pd
+
+    cells = {c["title"]: pd.Series(c["values"], dtype=object) for c in table["columns"]}
+    return {t: pd.to_numeric(own, errors="coerce").to_numpy(float) for t, own in cells.items()}
 
 
 def draw_chart(canvas: Canvas, table: Json) -> None:
     """Draw each `y` against `x`, in a panel for each value of `by`."""
-    import pandas as pd
-
     plot, columns = table["plot"], {column["title"]: column for column in table["columns"]}
-    values = {
-        t: pd.to_numeric(pd.Series(c["values"], dtype=object), errors="coerce").to_numpy(float)
-        for t, c in columns.items()
-    }
-    across = columns[plot["x"]]
-    parts = np.array(
-        [str(v) for v in columns[plot["by"]]["values"]]
-        if plot["by"]
-        else [""] * len(across["values"])
-    )
+    values, across, first = chart_numbers(table), columns[plot["x"]], columns[plot["y"][0]]
+    parts = np.array(_panel_titles(columns.get(plot["by"]), len(across["values"])))
     titles = list(dict.fromkeys(parts.tolist()))[:MOST_PANELS]
-    many = len(titles) > 4 and across["numeric"]
-    height, across_page = (1.8, 3) if many else (2.6 if across["numeric"] else 3.4, 2)
-    width = 90 // min(len(titles), across_page)
+    longest = max(int((parts == title).sum()) for title in titles)
+    small = len(titles) > 4 and across["numeric"]
+    height, side_by_side = (1.8, 3) if small else (2.6, 2)
+    height = height if across["numeric"] else 0.6 + 0.19 * min(longest, _MOST_NAMES)
+    width = 90 // min(len(titles), side_by_side)
+    grid = panels(canvas, len(titles), height, across=side_by_side)
+    label = plot["y_title"] or labelled(first["title"], first["unit"])
     handles: dict[str, Any] = {}
-    for axes, title in zip(
-        panels(canvas, len(titles), height, across=across_page), titles, strict=True
-    ):
+    for axes, title in zip(grid, titles, strict=True):
         rows = np.flatnonzero(parts == title)
+        series = {name: values[name][rows] for name in plot["y"]}
         if across["numeric"]:
-            rows = rows[np.argsort(values[plot["x"]][rows], kind="stable")]
-            x = values[plot["x"]][rows]
+            handles |= _lines(axes, values[plot["x"]][rows], series)
+            axes.set_xlabel(wrapped(labelled(plot["x"], across["unit"]), width))
+            axes.set_ylabel(wrapped(label, 22 if small else 34))
         else:
-            x = np.arange(len(rows))
-            axes.set_xticks(
-                x, [wrapped(str(across["values"][r]), 24, 1) for r in rows], rotation=40, ha="right"
-            )
-        for index, name in enumerate(plot["y"]):
-            joined = dashes(index) if across["numeric"] and len(set(x)) == len(x) else {}
-            (handles[name],) = axes.plot(x, values[name][rows], **markers(index) | joined)
+            handles |= _dots(axes, [str(across["values"][row]) for row in rows], series)
+            axes.set_xlabel(wrapped(label, width * 2 // 3))
         axes.set_title(wrapped(title, width))
-        axes.set_xlabel(wrapped(labelled(plot["x"], across["unit"]), width))
-        first = columns[plot["y"][0]]
-        axes.set_ylabel(
-            wrapped(plot["y_title"] or labelled(first["title"], first["unit"]), 22 if many else 34)
-        )
+        side = "y" if across["numeric"] else "x"
+        if plot.get("y_range"):
+            axes.set(**{f"{side}lim": plot["y_range"]})
         if plot["log"]:
-            logarithmic(axes)
+            logarithmic(axes, side)
+    if across["numeric"]:
+        share_scale(grid)
     legend(canvas, handles if len(handles) > 1 else {})
+
+
+def _lines(axes: Axes, x: Array, series: dict[str, Array]) -> dict[str, Any]:
+    order, handles = np.argsort(x, kind="stable"), {}
+    for index, (name, y) in enumerate(series.items()):
+        joined = dashes(index) if len(set(x)) == len(x) else {}
+        (handles[name],) = axes.plot(x[order], y[order], **markers(index) | joined)
+    return handles
+
+
+def _dots(axes: Axes, names: list[str], series: dict[str, Array]) -> dict[str, Any]:
+    """Names go down the side, where they can be read level."""
+    places, step = np.arange(len(names)), math.ceil(len(names) / _MOST_NAMES)
+    axes.set_yticks(places[::step], [wrapped(name, 30, 1) for name in names[::step]])
+    axes.set_ylim(len(names) - 0.4, -0.6)
+    axes.grid(axis="y", linewidth=0.4, color="#d5dae1")
+    return {
+        name: axes.plot(x, places, **markers(index))[0]
+        for index, (name, x) in enumerate(series.items())
+    }
+
+
+def _panel_titles(by: Json | None, rows: int) -> list[str]:
+    if by is None:
+        return [""] * rows
+    if by["numeric"]:
+        return [f"{by['title']} = {value} {typeset(by['unit'])}".strip() for value in by["values"]]
+    return [str(value) for value in by["values"]]

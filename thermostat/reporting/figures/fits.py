@@ -17,6 +17,7 @@ from thermostat.reporting.figures.canvas import (
     logarithmic,
     markers,
     numbers,
+    share_scale,
     thinned,
     wrapped,
 )
@@ -35,8 +36,6 @@ if TYPE_CHECKING:
 
 _BANDS = {"prediction": 0.13, "confidence": 0.3}
 _FEW_POINTS = 100
-# Panels share a scale unless that would flatten one of them by more than this.
-_SHARED_WITHIN = 4
 
 
 def draw_fits(canvas: Canvas, entries: Sequence[Json]) -> None:
@@ -56,11 +55,8 @@ def draw_fits(canvas: Canvas, entries: Sequence[Json]) -> None:
             _parity(top, entry, width)
         _deviations(bottom, entry, percent, width)
         bottom.locator_params(nbins=7 - len(entries))
-    limits = np.array([axes.get_ylim() for axes in grid[1]])
-    alike = len({str(entry["observed"]) for entry in entries}) == 1
-    if alike and np.ptp(limits) < _SHARED_WITHIN * np.ptp(limits, axis=1).min():
-        for axes in grid[1]:
-            axes.set_ylim(limits.min(), limits.max())
+    if len({str(entry["observed"]) for entry in entries}) == 1:
+        share_scale(grid[1])
     legend(canvas, handles)
 
 

@@ -120,7 +120,9 @@
         table.hline(stroke: 0.8pt),
         ..part.overs.map(over => table.cell(
           colspan: over.span, align: center + bottom,
-          stroke: if over.text != "" { (bottom: 0.4pt + rule) }, strong(loose(over.text)),
+          if over.text != "" {
+            block(width: 100%, outset: (bottom: 0.3em), stroke: (bottom: 0.4pt + quiet), strong(loose(over.text)))
+          },
         )),
         ..part.heads.map(head => table.cell(align: bottom + if head.numeric { right } else { left }, strong(loose(head.text) + if head.unit != "" [ #box(head.unit)]))),
         table.hline(stroke: 0.5pt),
@@ -137,12 +139,12 @@
 
 #let render(parts) = for (index, part) in parts.enumerate() {
   // What introduces a table stays on its page.
-  let introduces = parts.at(index + 1, default: (kind: "")).kind == "table"
+  let introduces = parts.at(index + 1, default: (kind: "")).kind in ("table", "figure", "points")
   if part.kind == "paragraph" {
     set text(9.5pt, fill: quiet) if part.quiet
     block(sticky: introduces, par[#if part.lead != "" [*#loose(part.lead)* ]#loose(part.text)])
   } else if part.kind == "bullets" { list(spacing: 0.7em, ..part.lines.map(loose)) }
-  else if part.kind == "points" { block(points(part)) }
+  else if part.kind == "points" { block(breakable: not part.answers or part.lines.map(line => line.text.len()).sum() > 1800 or part.lines.len() > 6, points(part)) }
   else if part.kind == "equation" { block(sticky: true, equation(part)) }
   else if part.kind == "table" { tabled(part) }
   else if part.kind == "figure" {
