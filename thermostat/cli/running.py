@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 import shutil
 import sys
@@ -63,7 +64,7 @@ def analyse(command: str, given: dict[str, Any]) -> None:
         keys["params"] = pairs("params", [keys["params"]])
     workers = Workers(jobs, scheduler=scheduler, resume=resume)
     try:
-        with _progress_bar() as workers.progress, workers:
+        with _progress_bar() as workers.progress, _quiet_dask(scheduler), workers:
             if command == "run":
                 result = run_file(keys.pop("study"), workers, **keys)
             else:
@@ -112,6 +113,17 @@ def print_document(document: Document, rows: int = 15) -> None:
     typer.echo(
         to_text(document, width=width, colour=terminal and "NO_COLOR" not in os.environ, rows=rows)
     )
+
+
+@contextmanager
+def _quiet_dask(scheduler: str | None) -> Iterator[None]:
+    """Dask and Tornado log tracebacks when a connection ends, which our own message explains."""
+    before = logging.root.manager.disable
+    logging.disable(before if scheduler is None else logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logging.disable(before)
 
 
 @contextmanager
