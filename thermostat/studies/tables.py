@@ -133,9 +133,9 @@ def _found_column(column: Column, rows: list[Row], context: Context) -> Json:
 
 
 def _may_be_absent(column: Column, context: Context) -> bool:
-    """Tell whether the value is a finding, or one of the intervals that a quick run skips."""
+    """Tell whether the value is a finding, or comes from what a quick run skips."""
     steps = str(column.value).split("/")
-    sampled = not {"profile", "bootstrap", "mcmc"}.isdisjoint(steps)
+    sampled = not {"profile", "bootstrap", "mcmc", "answered"}.isdisjoint(steps)
     return (steps[0] == "findings" and len(steps) == 3) or (sampled and context.quick)
 
 

@@ -197,6 +197,17 @@ def test_ojini_exponent_one_reproduces_with_1_586():
     assert aapd("ojini-unifac", hot, values, exponent=1) == pytest.approx(17.9, abs=0.05)
 
 
+@pytest.mark.parametrize("name", ["ojini-unifac", "agsm"])
+def test_one_isotherm_has_a_second_root_and_two_do_not(name):
+    fit = ts.fit(name, "ojini-heats-of-mixing", where=COLD)
+    (other,) = [minimum.params for minimum in fit.minima if minimum.rival]
+    cold, hot = isotherm("octanol-heptane", 303.15), isotherm("octanol-heptane", 328.15)
+    assert calculate(name, cold, other) == pytest.approx(fit.predicted.to_numpy(), rel=1e-5)
+    assert aapd(name, hot, other) > 5 * aapd(name, hot, fit.params)
+    both = ts.fit(name, "ojini-heats-of-mixing", where=f"{COLD} or T == 328.15")
+    assert not any(minimum.rival for minimum in both.minima)
+
+
 def test_agsm_converges_where_ojini_could_not():
     fit = ts.fit("agsm(exponent=0.5)", "ojini-heats-of-mixing", where=COLD)
     assert fit.sse == pytest.approx(0.004013, abs=5e-7)

@@ -1,0 +1,34 @@
+import pytest
+
+STUDY = "excess-enthalpy"
+pytestmark = pytest.mark.xdist_group(STUDY)
+
+PUBLISHED = ["published UNIFAC", "published Dortmund"]
+
+
+def test_every_model_meets_the_same_rows_and_objective(report):
+    entries = [entry for entry in report.stored["results"] if entry["analysis"] == "all"]
+    assert len(entries) == 9
+    assert {(entry["n"], entry["objective"]) for entry in entries} == {(229, "relative")}
+    for entry in entries:
+        folds = [sum("aapd" in f for f in h["folds"]) for h in entry.get("holdouts", [])]
+        assert folds == ([] if entry["model"] in PUBLISHED else [6, 4])
+
+
+@pytest.mark.parametrize("holdout", ["Each system left out", "Each temperature left out"])
+def test_the_ranking_is_the_same_for_a_new_system_and_a_new_temperature(report, holdout):
+    rows = report.table("ranking", "model")
+    order = list(rows[holdout].dropna().sort_values().index)
+    assert order[:2] == ["UNIFAC, n = 2", "AGSM"]
+    assert order[-2:] == ["Smith", "Smith, thermal freedom"]
+    assert (rows.loc[order, holdout] > rows.loc[order, "All rows"]).all()
+    assert rows.loc["AGSM", holdout] < rows.loc[PUBLISHED, "All rows"].min()
+
+
+def test_every_model_has_a_systematic_error(report):
+    assert set(report.table("ranking")["Systematic error"]) == {"found"}
+
+
+def test_redlich_kister_interpolates_and_does_not_extrapolate(report):
+    row = report.table("temperatures", "model").loc["Redlich-Kister"]
+    assert row[["15 °C", "55 °C"]].min() > 2 * row[["30 °C", "45 °C"]].max()
