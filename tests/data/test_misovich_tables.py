@@ -105,4 +105,5 @@ def test_acetone_values_need_b_positive_and_pearsons_r_is_misprinted():
     assert_allclose(np.log(calculated / eta), error, atol=3e-4)
     assert_allclose(bundled_frame("acetone-viscosity").T, [T + 273.15, eta])
     assert error @ error == pytest.approx(claim.sse, rel=1e-3)
-    assert (np.corrcoef(T, error)[0, 1].round(3), claim.pearson) == (0.020, 0.0005)
+    pearson = table("acetone-tests").set_index("test").statistic["pearson"]
+    assert (np.corrcoef(T, error)[0, 1].round(3), pearson) == (0.020, 0.0005)
