@@ -133,3 +133,9 @@ def test_bias_from_uncertain_inputs_is_measured_against_demings_slope(spread):
     deming = (yy - ratio * xx + np.hypot(yy - ratio * xx, 2 * np.sqrt(ratio) * xy)) / (2 * xy)
     slope = float(found[0].rpartition("b = ")[2].rstrip(".")) if found else fit.params["b"]
     assert slope == pytest.approx(deming, abs=0.3 * fit.stderr["b"])
+
+
+def test_a_refit_that_runs_away_casts_doubt_on_its_holdout():
+    fit = fitted("y = a*x/(abs(b) + x)", np.where(X < 5, X + 0.02 * X**2, 5 + 0.1 * X) + NOISE)
+    assert "ambiguous-extrapolation" in kinds(ts.extrapolate(fit, "x > 5"))
+    assert "ambiguous-extrapolation" not in kinds(ts.extrapolate(fit, "x < 2"))

@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 import thermostat as ts
+from thermostat.validation.paired import against_best
 
 # Each column misses by this many per cent at every point of each system.
 MISSES = {
@@ -49,3 +50,21 @@ def test_the_overall_row_is_that_of_all_points(data):
     overall, errors = result["analyses"][0]["models"][0]["overall"], (data["poor"] - data["y"])[2:]
     assert overall["rmsd"] == pytest.approx(np.sqrt(np.mean(errors**2)))
     assert overall["aapd"] == pytest.approx(100 * np.mean(np.abs(errors / data["y"][2:])))
+
+
+def test_models_of_different_columns_are_not_ranked(data):
+    result = ts.validate(["good = a*x", "poor = a*x"], data, by="system", quick=True, holdout=[])
+    assert result.to_dict()["analyses"][0]["summaries"] == []
+
+
+def test_many_models_on_few_systems_can_differ_yet_rarely_do_by_chance():
+    random = np.random.default_rng(0)
+
+    def separated(lead):
+        errors = {str(model): random.normal(0, 0.3, 6) for model in range(9)}
+        errors["0"] -= lead
+        best = min(errors, key=lambda name: errors[name].mean())
+        return min(against_best(errors, best).values()) < 0.05
+
+    assert np.mean([separated(0) for _ in range(400)]) <= 0.05
+    assert np.mean([separated(1.4) for _ in range(50)]) > 0.9

@@ -130,7 +130,7 @@ def extrapolate(fit: Fit, holdout: str | None = None, *, level: float = 0.95) ->
         coverage=float(inside.mean()) if len(banded) else np.nan,
         pvalue=pvalue,
         along=plan.along,
-        findings=(*_findings(fit, holdout, points, pvalue, failed), *_rivals(holdout, folds)),
+        findings=(*_findings(fit, holdout, points, pvalue, failed), *_doubts(fit, holdout, folds)),
         points=points,
         _folds=tuple(folds),
         _failed=failed,
@@ -225,8 +225,17 @@ def _findings(
         )
 
 
-def _rivals(name: str, folds: list[_Fold]) -> Iterator[Finding]:
-    """The refit starts from the full fit, so a good prediction may owe something to hindsight."""
+def _doubts(fit: Fit, name: str, folds: list[_Fold]) -> Iterator[Finding]:
+    """Say where the remaining rows do not settle the refit, so that its error is partly chance."""
+    for fold in [f for f in folds if _unsettled(f.fit) and not _unsettled(fit)][:1]:
+        which = "" if fold.label == name else f" ({fold.label})"
+        yield Finding(
+            "ambiguous-extrapolation",
+            "warning",
+            f"Without {spoken(name)}{which}, the fit has no best values: its parameters run away "
+            "or do not settle. The held-out error is that of a limiting form of the model.",
+        )
+    # The refit starts from the full fit, so its choice among rivals owes something to hindsight.
     for fold in [fold for fold in folds if fold.rival_aapd > _MUCH_WORSE * fold.outside.aapd][:1]:
         which = "" if fold.label == name else f" of {fold.label}"
         yield Finding(
@@ -236,3 +245,7 @@ def _rivals(name: str, folds: list[_Fold]) -> Iterator[Finding]:
             f"points{which} by {fold.rival_aapd:.3g} % instead of {fold.outside.aapd:.3g} %. The "
             "fitted rows alone cannot choose between the two.",
         )
+
+
+def _unsettled(fit: Fit) -> bool:
+    return bool(fit.diagnosis.runaway.any()) or not fit.diagnosis.stationary

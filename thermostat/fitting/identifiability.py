@@ -54,11 +54,12 @@ class Diagnosis:
 def diagnose(problem: Problem, theta: Array, probes: Array) -> Diagnosis:
     """Examine the Jacobian at `theta`; `probes` tell a flat model from a flat spot."""
     slopes = np.nan_to_num(problem.jacobian(theta), posinf=0, neginf=0)
-    at_bound = _held_by_bounds(problem, theta, slopes)
     residuals, cost = problem.residuals(theta), float(problem.cost(theta))
     pull = residuals if problem.loss is None else problem.loss.pull(residuals)
     noise = np.sqrt(cost / max(problem.n - len(theta), 1))
     allowed = (_STATIONARY * noise) ** 2 + 1e4 * problem.rounding
+    unforced = (slopes @ pull) ** 2 <= allowed * np.sum(slopes**2, axis=1)
+    at_bound = _held_by_bounds(problem, theta, slopes, unforced)
     alive = _alive(problem, theta, slopes, 0.0) & ~at_bound
     left, values, right, rank = _decompose(problem, slopes, alive)
     if np.sum((pull @ left[:, :rank]) ** 2) > allowed:
@@ -87,13 +88,16 @@ def diagnose(problem: Problem, theta: Array, probes: Array) -> Diagnosis:
     )
 
 
-def _held_by_bounds(problem: Problem, theta: Array, slopes: Array) -> Mask:
-    """A parameter that merely drifted to its bound along a flat direction is not held by it."""
+def _held_by_bounds(problem: Problem, theta: Array, slopes: Array, unforced: Mask) -> Mask:
+    """A parameter that merely drifted to its bound along a flat direction is not held by it.
+
+    That direction may run through other bounds, if those are `unforced`: nothing presses on them.
+    """
     lower, upper = problem.limits
     at_bound = (theta <= lower) | (theta >= upper)
     alive = _alive(problem, theta, slopes, 0.0)
     for index in np.flatnonzero(at_bound & alive):
-        others = alive & ~at_bound
+        others = alive & (~at_bound | unforced) & (np.arange(len(theta)) != index)
         joined = others | (np.arange(len(theta)) == index)
         ranks = [_decompose(problem, slopes, chosen)[3] for chosen in (others, joined)]
         at_bound[index] = ranks[1] > ranks[0]

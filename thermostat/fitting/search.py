@@ -121,6 +121,7 @@ def _polished(problem: Problem, small: Problem, ends: Array, given: Array) -> li
     order = np.argsort(costs, kind="stable")[: np.isfinite(costs).sum()]
     ends, costs = ends[order], costs[order]
     curves = small.curve(ends)
+    inside = ~np.isclose(ends[:, np.newaxis], np.array(small.limits), atol=1e-4).any(axis=(1, 2))
     found: list[Solution] = []
     open_ends = costs <= _FAR_ABOVE * (costs[:1] + small.rounding) if len(costs) else costs > 0
     settled = solve_batch(small, ends, iterations=2, tolerance=1e-8).converged
@@ -132,6 +133,8 @@ def _polished(problem: Problem, small: Problem, ends: Array, given: Array) -> li
         if found and not settled[twins].any():
             continue
         twins &= costs <= costs[first] * (1 + 1e-6) + 1e4 * small.rounding
+        # On a bound, the same curve would hide that the parameters are free to move.
+        twins &= inside if (twins & inside).any() else twins
         # Where the first start that someone chose leads to this curve, its end point is meant.
         meant = twins & (order == 0) & bool(len(given))
         found.append(polish(problem, _most_natural(ends[meant if meant.any() else twins], given)))

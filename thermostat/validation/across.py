@@ -15,8 +15,11 @@ def summarise_models(results: Mapping[str, Sequence[Json]]) -> list[Json]:
     """Summarise each model's AAPD over the systems, for the fit and for each hold-out.
 
     Models are ranked on the systems that all of them cover. Where some model covers fewer, the
-    models that cover the most are also compared among themselves.
+    models that cover the most are also compared among themselves. Models of different measured
+    columns are not compared.
     """
+    if len({e["observed"]["name"] for entries in results.values() for e in entries}) > 1:
+        return []
     holdouts = [
         h["name"] for entries in results.values() for e in entries for h in e.get("holdouts", [])
     ]
@@ -47,10 +50,15 @@ def _systems(entries: Sequence[Json], holdout: str | None) -> Iterator[tuple[str
                 yield ", ".join(str(value) for value in group.values()), errors
 
 
+def _points(errors: Json) -> int:
+    return errors.get("n_percent", errors["n"])
+
+
 @np.errstate(divide="ignore")
 def _summary(errors: Errors) -> Json | None:
     first = next(iter(errors.values()), {})
     common = [system for system in first if all(system in known for known in errors.values())]
+    common = [s for s in common if len({_points(known[s]) for known in errors.values()}) == 1]
     if len(common) < 2:
         return None
     aapd = {model: np.array([known[s]["aapd"] for s in common]) for model, known in errors.items()}
@@ -58,7 +66,7 @@ def _summary(errors: Errors) -> Json | None:
     lowest, highest = table.min(axis=0) * (1 + 1e-6), table.max(axis=0) * (1 - 1e-6)
     rows: Json = {}
     for model, values in aapd.items():
-        points = np.array([errors[model][system]["n"] for system in common])
+        points = np.array([_points(errors[model][system]) for system in common])
         rows[model] = {
             "points": int(points.sum()),
             "mean": float(values.mean()),
