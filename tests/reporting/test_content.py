@@ -12,6 +12,7 @@ from thermostat.reporting.compose import compose
 from thermostat.reporting.document import Bullets, Figure, Points, Table
 from thermostat.reporting.figures.canvas import MOST_POINTS
 from thermostat.reporting.html import to_html
+from thermostat.reporting.pages import Pages
 
 
 def _answers(result):
@@ -197,3 +198,24 @@ def test_rows_without_data_and_data_without_rows_are_counted_apart(liquids):
     answer = _answers(result)["Does it reproduce?"]
     assert answer.gist == "Of 2 rows: 1 with no claim and 1 not checked."
     assert "no row for 1 group" in answer.text
+
+
+def test_a_studys_pdf_hides_no_serious_finding_and_names_every_warning(acetone):
+    stored = acetone.to_dict()
+    stored["analyses"].append(stored["analyses"][0] | {"name": "2", "brief": True})
+    stored["provenance"]["settings"]["analyses"] *= 2
+    first = stored["results"][0]
+    stored["results"] += [entry | {"analysis": "2"} for entry in stored["results"]]
+    kinds = [
+        ("pole", "serious"),
+        ("pole", "serious"),
+        ("runaway", "serious"),
+        ("at-bound", "warning"),
+    ]
+    first["findings"] = [
+        {"kind": kind, "severity": severity, "message": f"Message {number}."}
+        for number, (kind, severity) in enumerate(kinds)
+    ]
+    paper = str(Pages(compose(stored), 100, 100, paper=True).content)
+    assert all(f"Message {number}." in paper for number in range(3))
+    assert "Parameter at a bound." in paper

@@ -32,7 +32,7 @@ def blaming(result: Json) -> Iterator[None]:
     except Exception as error:
         if not isinstance(result, Stored) or isinstance(error, InputError | MemoryError):
             raise
-        cause = f"it lacks {error}" if isinstance(error, KeyError) else "a value is out of place"
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else f"it was altered ({error})"
         raise InputError(f"{result.path} is not a whole result: {cause}. {_REMEDY}") from error
 
 
@@ -95,4 +95,8 @@ def all_findings(result: Json) -> tuple[Finding, ...]:
     holders = list(result["results"])
     for section in result["analyses"]:
         holders += [section, *section.get("models", []), *section.get("comparisons", [])]
-    return ranked(Finding(**found) for holder in holders for found in holder.get("findings", []))
+    return ranked(
+        Finding(f["kind"], f["severity"], f["message"], f.get("parameter"), f.get("suggested"))
+        for holder in holders
+        for f in holder.get("findings", [])
+    )

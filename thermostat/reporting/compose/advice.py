@@ -27,6 +27,7 @@ _STEPS = {
     "scatter-above-uncertainty": "Find out why the errors exceed the stated uncertainty.",
 }
 _MOST_STEPS = 2
+_FEW = 8
 
 
 def advice(view: View) -> str:
@@ -48,5 +49,7 @@ def advice(view: View) -> str:
         return " ".join(steps[:_MOST_STEPS])
     if kinds:
         return "Read the findings below before you use it."
+    if sum(entry["dof"] for entry in view.of(view.leader)) < _FEW:
+        return "Nothing speaks against it, but so few points can show only gross faults. Add more."
     quote = " Quote the parameters with the digits and intervals below." * view.fitted
     return f"Nothing found here speaks against using it within the range of the data.{quote}"

@@ -150,7 +150,7 @@ def _values(entry: Json) -> str:
     values = [
         f"{name} = {with_error(p['value'], p['stderr'])} {typeset(p['unit'])}".strip()
         for name, p in known.items()
-        if p["stderr"] is not None
+        if p["stderr"]
     ]
     return f"{listed(values, _MOST_PARAMETERS)} (± one standard error)." if values else ""
 
@@ -160,7 +160,7 @@ def _typical_errors(entries: list[Json]) -> str:
     for entry in entries:
         for name in fitted_names(entry):
             parameter = entry["parameters"][name]
-            if parameter["stderr"] is not None and parameter["value"]:
+            if parameter["stderr"] and parameter["value"]:
                 share = 100 * parameter["stderr"] / abs(parameter["value"])
                 shares.setdefault(name, []).append(share)
     parts = [f"{significant(median(values), 2)} % for {name}" for name, values in shares.items()]

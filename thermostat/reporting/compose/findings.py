@@ -7,11 +7,11 @@ from thermostat.findings import SEVERITIES
 from thermostat.phrases import counted, listed
 from thermostat.quantities import Json
 from thermostat.reporting.compose.view import View, group_name
-from thermostat.reporting.document import Block, Column, Point, Points, Section, Table
+from thermostat.reporting.document import Block, Column, Paragraph, Point, Points, Section, Table
 
 # The answers, the verdicts and the tables say these already.
 _ROUTINE = ("no-systematic-error", "not-reproduced", "intervals-assume-no-systematic-error")
-_MOST_OPEN, _MOST_APART = 3, 3
+_MOST_OPEN, _MOST_OF_A_KIND = 3, 6
 # Other kinds read well enough as they are named.
 _HEADLINES = {
     "at-bound": "parameter at a bound",
@@ -60,8 +60,13 @@ def finding_blocks(view: View, said: Collection[str] = (), first: str = "") -> l
     """Show the weightiest findings, and fold the others away. `said` is not said again."""
     points = merged_findings(view, said, first)
     weighty = sum(point.tone != "note" for point in points)
-    count = min(weighty, _MOST_OPEN if view.alone else 2)
+    serious = sum(point.tone == "serious" for point in points)
+    count = max(serious, min(weighty, _MOST_OPEN if view.alone else 2))
     blocks: list[Block] = [Points(points[:count])] if count else []
+    if weighty > count and not view.alone:
+        # A study's PDF leaves the folded ones out, and must not hide that they exist.
+        others = " ".join(point.gist for point in points[count:weighty])
+        blocks.append(Paragraph(others, "Other warnings:", quiet=True))
     rest: list[Block] = [Points(points[count:])] if points[count:] else []
     if view.grouped and points:
         rest.append(Section("Every finding, by group", [_table(view)], folded=True, printed=False))
@@ -78,12 +83,8 @@ def merged_findings(view: View, said: Collection[str] = (), first: str = "") -> 
         repeated = found.model in ("", first) and any(finding["message"] in text for text in said)
         if finding["kind"] not in _ROUTINE and not repeated:
             alike.setdefault((finding["severity"], finding["kind"]), []).append(found)
-    ranked = [
-        ((SEVERITIES.index(severity), place, "systematic" in kind), as_point(own[0].finding, text))
-        for (severity, kind), own in alike.items()
-        for place, text in enumerate(_sentences(view, own))
-    ]
-    return [point for _, point in sorted(ranked, key=lambda pair: pair[0])]
+    order = sorted(alike, key=lambda key: (SEVERITIES.index(key[0]), "systematic" in key[1]))
+    return [as_point(alike[key][0].finding, _merged(view, alike[key])) for key in order]
 
 
 def _all(view: View) -> Iterator[Found]:
@@ -96,7 +97,7 @@ def _all(view: View) -> Iterator[Found]:
         yield from (Found("", group_name(comparison), f) for f in comparison["findings"])
 
 
-def _sentences(view: View, found: list[Found]) -> list[str]:
+def _merged(view: View, found: list[Found]) -> str:
     groups: dict[str, set[str]] = {}
     for model, group, _ in found:
         groups.setdefault(f"“{model}”" if model and len(view.models) > 1 else "", set()).add(group)
@@ -104,9 +105,9 @@ def _sentences(view: View, found: list[Found]) -> list[str]:
     model, group = next(iter(groups)), found[0].group
     example = ", ".join(filter(None, [model, group]))
     if len(groups) == 1 and len(groups[model]) == 1:
-        more = f" {len(messages) - _MOST_APART} more like it are in the JSON result."
-        texts = [f"For {example}: {text}" if example else text for text in messages[:_MOST_APART]]
-        return [*texts[:-1], texts[-1] + more * (len(messages) > _MOST_APART)]
+        more = len(messages) - _MOST_OF_A_KIND
+        texts = [*messages[:_MOST_OF_A_KIND], *[f"The JSON result has {more} more."] * (more > 0)]
+        return f"For {example}: " * bool(example) + " ".join(texts)
     if not group:
         scope = f"For {listed(groups, 4)}"
     elif model:
@@ -118,8 +119,8 @@ def _sentences(view: View, found: list[Found]) -> list[str]:
         parts = "rows" if view.section["command"] == "audit" else "groups"
         scope = f"In {len(groups[model]):,} of {len(view.groups):,} {parts}"
     if len(messages) == 1 and not group:
-        return [f"{scope}: {messages[0]}"]
-    return [f"{scope}. For instance, {example}: {messages[0]}"]
+        return f"{scope}: {messages[0]}"
+    return f"{scope}. For instance, {example}: {messages[0]}"
 
 
 def _table(view: View) -> Table:

@@ -98,7 +98,9 @@
 
 #let tabled(part) = context {
   let needs = widths(part, 9pt)
-  let (least, cells, most) = ("least", "cells", "most").map(key => needs.map(c => c.at(key)))
+  // Words would touch a number that is aligned right before them.
+  let gaps = part.heads.enumerate().map(((x, head)) => if x > 0 and part.heads.at(x - 1).numeric and not head.numeric { 6pt } else { 0pt })
+  let (least, cells, most) = ("least", "cells", "most").map(key => needs.zip(gaps).map(((c, gap)) => c.at(key) + gap))
   // Slightly smaller type reads better than names broken over two lines.
   let shrink = calc.min(1, line-width / (if cells.sum() * 0.82 < line-width { cells } else { least }).sum())
   let room = line-width / shrink
@@ -114,7 +116,7 @@
     table(
       columns: columns.map(width => shrink * width),
       align: part.heads.map(head => if head.numeric { right } else { left }),
-      inset: (x: 0.4em, y: 0.35em),
+      inset: gaps.map(gap => (left: 0.4em + shrink * gap, right: 0.4em, y: 0.35em)),
       stroke: none,
       table.header(
         table.hline(stroke: 0.8pt),
