@@ -182,6 +182,17 @@ def test_strict_is_a_gate(tmp_path, capsys):
     assert output.out.index("s1") < output.out.index("s0")
 
 
+def test_a_faithful_table_of_a_poor_equation_passes_the_gate():
+    data, _ = paper(6)
+    lines = [np.polyfit(1 / system(k).T, np.log10(system(k).P), 1) for k in range(6)]
+    rows = [
+        {"system": f"s{k}", "A": f"{A:.5f}", "B": f"{-B:.2f}"} for k, (B, A) in enumerate(lines)
+    ]
+    found = ts.audit_table("log10(P) = A - B/T", data, pd.DataFrame(rows)).findings
+    assert "systematic-error" in {finding.kind for finding in found}
+    assert "serious" not in {finding.severity for finding in found}
+
+
 def test_a_gross_fault_is_found_without_a_claim(capsys):
     command = ("acetone-viscosity", "-m", "vft", "--params", "A=-3.603,B=-642.7,C=-32.88")
     status, output = run(capsys, *command, "--json", "--strict")

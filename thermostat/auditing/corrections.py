@@ -8,9 +8,10 @@ import numpy as np
 from thermostat.auditing.evidence import Support
 from thermostat.auditing.printed import Printed, to_digits
 from thermostat.auditing.subject import Subject
-from thermostat.auditing.words import listed, sentence
+from thermostat.auditing.words import sentence
 from thermostat.findings import Finding
 from thermostat.fitting.solver import polish
+from thermostat.phrases import listed
 from thermostat.quantities import Json
 
 

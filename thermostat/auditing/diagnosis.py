@@ -17,8 +17,9 @@ from thermostat.auditing.optimum import (
 from thermostat.auditing.points import Suspect, with_likely_values
 from thermostat.auditing.reproduction import SOUND, Check
 from thermostat.auditing.subject import Subject, shown
-from thermostat.auditing.words import listed, sentence
+from thermostat.auditing.words import sentence
 from thermostat.findings import Finding
+from thermostat.phrases import listed
 
 # With no claim to fail, a row is wrong if its RMS error is this many times the best fit's, and
 # this share of the spread of the data: constants fitted to other data can miss by less.

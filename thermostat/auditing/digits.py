@@ -6,11 +6,12 @@ import numpy as np
 
 from thermostat.auditing.printed import Printed, magnitude
 from thermostat.auditing.subject import Subject, shown
-from thermostat.auditing.words import listed, refit_values
+from thermostat.auditing.words import refit_values
 from thermostat.findings import Finding
 from thermostat.fitting import Fit
 from thermostat.fitting.bands import student_t
 from thermostat.fitting.digits import rounded_parameters
+from thermostat.phrases import listed
 
 _MOST_DIGITS = 15
 # Rounding that raises the RMS error by this factor is worth a warning.

@@ -18,10 +18,11 @@ from thermostat.auditing.reading import Reading
 from thermostat.auditing.result import Audit, Verdict
 from thermostat.auditing.safety import non_finite_finding, range_findings
 from thermostat.auditing.subject import Subject
-from thermostat.auditing.words import claim_findings, comparison, grounds, listed, sentence
+from thermostat.auditing.words import claim_findings, comparison, grounds, sentence
 from thermostat.deviations import summarise
 from thermostat.findings import Finding, ranked
 from thermostat.fitting import Fit, solve
+from thermostat.phrases import listed
 from thermostat.quantities import Json
 from thermostat.randomness import systematic_error
 from thermostat.seeds import Seed

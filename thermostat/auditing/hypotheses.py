@@ -10,6 +10,7 @@ from thermostat.auditing.printed import Printed
 from thermostat.auditing.reading import Reading
 from thermostat.auditing.subject import Subject
 from thermostat.fitting import Binding
+from thermostat.phrases import listed
 
 _EXCHANGE_BITS = 3.5
 _OTHER_ROW_BITS = 5.0
@@ -67,7 +68,7 @@ def other_signs(subject: Subject) -> Iterator[Hypothesis]:
     chosen = [*combinations(printed, 2), *([tuple(printed)] if len(printed) > 2 else [])]
     for names in chosen:
         changes = {name: printed[name].negated() for name in names}
-        words = f"the opposite signs for {', '.join(names[:-1])} and {names[-1]}"
+        words = f"the opposite signs for {listed(names)}"
         bits = _SIGNS_BITS + math.log2(len(chosen))
         yield Hypothesis("convention", "signs", words, bits, changes)
 

@@ -10,10 +10,6 @@ from thermostat.fitting.digits import rounded_parameters
 _MOST_VALUES = 6
 
 
-def listed(items: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
-
-
 def sentence(clause: str) -> str:
     return f"{clause[0].upper()}{clause[1:]}."
 
@@ -45,7 +41,8 @@ def grounds(check: Check) -> str:
     }.get(check.basis, "")
     if check.detail.startswith("all "):
         rests = {"rounding": ", within rounding", "close": ", very nearly"}.get(check.basis, "")
-    if check.departure:
+    # The figures' own % signs say as much.
+    if check.departure and check.departure != "in per cent":
         rests += f" ({check.departure})"
     return comparison(check) + rests
 
