@@ -31,7 +31,7 @@ def differing(frame, title, tolerance):
 
 def test_a_fair_flory_huggins_closes_most_of_the_gap_to_vsp(report):
     even = report.table("even", "Model")
-    shares = even[["Within 5 %", "Within 10 %"]].round().T.to_dict("list")
+    shares = even[["% of points: within 5 %", "% of points: within 10 %"]].round().T.to_dict("list")
     assert shares == {
         "VSP": [81, 92],
         "Flory-Huggins": [54, 79],
@@ -107,9 +107,9 @@ def test_missing_asog_pairs_are_not_available_and_comparisons_name_their_sets(re
 
 def test_no_rejection_from_four_points_survives_an_exact_p(report):
     rejected = pd.concat({m: report.table(f"rejections-{m}", "Set") for m in MODELS})
-    tested = rejected.dropna(subset="SSRD exact p")
-    survives = tested[["SSRD exact p", "SARD exact p"]].min(axis=1) < 0.05
-    calibrated = tested[["SSRD calibrated p", "SARD calibrated p"]].min(axis=1) < 0.05
+    tested = rejected.dropna(subset="SSRD: exact p")
+    survives = tested[["SSRD: exact p", "SARD: exact p"]].min(axis=1) < 0.05
+    calibrated = tested[["SSRD: calibrated p", "SARD: calibrated p"]].min(axis=1) < 0.05
     assert (len(rejected), len(tested), survives.sum()) == (41, 33, 15)
     assert (tested.Points == 4).sum() == 14
     assert not survives[tested.Points == 4].any()
@@ -117,7 +117,7 @@ def test_no_rejection_from_four_points_survives_an_exact_p(report):
     assert set(tested.index[survives != calibrated]) <= {
         ("fh-vsp", "chloroform-poly(vinyl acetate) 45 C")
     }
-    assert tested.loc[("vsp", BENZENE), "SSRD exact p"] == pytest.approx(0.000261, abs=5e-7)
+    assert tested.loc[("vsp", BENZENE), "SSRD: exact p"] == pytest.approx(0.000261, abs=5e-7)
 
 
 def test_the_audit_finds_the_sign_of_b(report):
