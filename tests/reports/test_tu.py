@@ -16,7 +16,7 @@ def test_the_printed_means_return_where_there_are_data(report):
     rows = report.table("tables-2-7")
     legible = rows.dropna(subset="Mean, ours")
     assert (len(rows), len(legible), (legible["role"] == "predicted").sum()) == (38, 10, 3)
-    assert list(legible["Mean, ours"]) == pytest.approx(list(legible["Mean"]), abs=0.05)
+    assert list(legible["Mean, ours"]) == pytest.approx(list(legible["Mean, printed"]), abs=0.05)
     rows = report.table("tables-9-10").dropna()
     assert len(rows) == 3
     assert list(rows["Ideal, recomputed"]) == pytest.approx(list(rows["Ideal, printed"]), abs=0.15)
