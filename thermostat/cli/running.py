@@ -135,6 +135,9 @@ def _progress_bar() -> Iterator[Progress]:
     from thermostat.reporting.document import printable
 
     console = Console(stderr=True)
+    if not console.is_terminal:
+        yield lambda done, total, label: None
+        return
     columns = (
         progress.SpinnerColumn(),
         progress.TextColumn("{task.description}", markup=False),
@@ -142,9 +145,7 @@ def _progress_bar() -> Iterator[Progress]:
         progress.TextColumn("{task.fields[count]}"),
         progress.TimeElapsedColumn(),
     )
-    with progress.Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
-    ) as bar:
+    with progress.Progress(*columns, console=console, transient=True) as bar:
         task = bar.add_task("Reading", total=1, count="")
 
         def show(done: int, total: int, label: str) -> None:
