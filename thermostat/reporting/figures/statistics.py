@@ -75,9 +75,9 @@ def draw_corner(canvas: Canvas, entry: Json) -> None:
     methods = sampled(entry)
     names = list(next(iter(methods.values())))[:MOST_PARAMETERS]
     methods = {label: draws for label, draws in methods.items() if set(names) <= draws.keys()}
-    canvas.set_size_inches(WIDTH, 1.0 + 0.9 * len(names))
+    canvas.set_size_inches(WIDTH, 1.1 + 1.0 * len(names))
     grid = canvas.add_gridspec(len(names), len(names))
-    heads = [wrapped(labelled(name, entry["parameters"][name]["unit"]), 16, 3) for name in names]
+    heads = [wrapped(labelled(name, entry["parameters"][name]["unit"]), 13, 3) for name in names]
     limits = [_limits([v for draws in methods.values() for v in draws[name]]) for name in names]
     handles: dict[str, Any] = {}
     for column, row in combinations_with_replacement(range(len(names)), 2):
@@ -98,6 +98,7 @@ def draw_corner(canvas: Canvas, entry: Json) -> None:
                 )
                 axes.set_ylim(limits[row])
         axes.locator_params(nbins=3)
+        axes.tick_params(axis="x", labelrotation=45 if len(names) > 3 else 0)
         axes.tick_params(labelleft=column == 0, labelbottom=row == len(names) - 1)
         axes.set_xlabel(heads[column] if row == len(names) - 1 else "")
         axes.set_ylabel(heads[row] if column == 0 and row else "")
