@@ -1,5 +1,6 @@
 import json
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -101,6 +102,16 @@ def test_a_sharply_curved_quantity_keeps_to_values_that_it_can_take(line, formul
 def test_data_in_place_of_a_fit_are_refused(analysis):
     with pytest.raises(InputError, match="result of fit"):
         analysis("acetone-viscosity")
+
+
+def test_predictions_keep_to_the_range_that_the_quantity_can_take(line, method):
+    free = line.problem.model
+    bounded = replace(free, output=replace(free.output, valid=(0.0, line.params["c"] + 0.01)))
+    result, conditions = method(line), {"x": [0, 5]}
+    whole, cut = result.predict(conditions), result.predict(conditions, model=bounded)
+    assert whole["high"][0] > cut["high"][0] == bounded.output.valid[1]
+    assert cut["low"][0] == whole["low"][0]
+    pd.testing.assert_series_equal(cut.iloc[1], whole.iloc[1])
 
 
 def test_many_conditions_are_predicted_in_parts(line, monkeypatch):

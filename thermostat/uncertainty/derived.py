@@ -23,12 +23,16 @@ _OUTPUT = "predicted_value"
 
 @dataclass(frozen=True)
 class Quantity:
-    """m values on `scale`: `values` maps `(..., p)` to `(..., m)`, `slopes` to `(..., k, m)`."""
+    """m values on `scale`: `values` maps `(..., p)` to `(..., m)`, `slopes` to `(..., k, m)`.
+
+    `valid` is the range that the values can take, off that scale.
+    """
 
     values: Callable[[Array], Array]
     slopes: Callable[[Array, Positions], Array]
     scale: Scale = "linear"
     may_curve: bool = True
+    valid: tuple[float, float] = (-np.inf, np.inf)
 
 
 def fitted_parameters(fit: Fit) -> Quantity:
@@ -66,7 +70,9 @@ def predictions(
     for first in range(0, len(data), size):
         rows = np.arange(first, min(first + size, len(data)))
         binding = fit.problem.at(data.take(rows), other)
-        yield Quantity(binding.scaled, binding.jacobian, binding.scale)
+        output = binding.output
+        low, high = ((end - output.offset) / output.factor for end in binding.model.output.valid)
+        yield Quantity(binding.scaled, binding.jacobian, binding.scale, valid=(low, high))
 
 
 def _from_formula(text: str, known: list[str]) -> Quantity:

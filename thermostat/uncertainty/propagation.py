@@ -91,6 +91,10 @@ def _first_order(fit: Fit, quantity: Quantity, level: float) -> pd.DataFrame:
 
 def _table(quantity: Quantity, value: Array, ends: Array) -> pd.DataFrame:
     columns = from_scale(np.vstack([value, ends]), quantity.scale)
+    low, high = quantity.valid
+    # A value that is itself impossible keeps its whole interval, which would otherwise exclude it.
+    possible = (low <= columns[0]) & (columns[0] <= high)
+    columns[1:] = np.where(possible, np.clip(columns[1:], low, high), columns[1:])
     return pd.DataFrame(columns.T, columns=["value", "low", "high"])
 
 
