@@ -219,3 +219,11 @@ def test_a_studys_pdf_hides_no_serious_finding_and_names_every_warning(acetone):
     paper = str(Pages(compose(stored), 100, 100, paper=True).content)
     assert all(f"Message {number}." in paper for number in range(3))
     assert "Parameter at a bound." in paper
+
+
+def test_a_verdict_stands_though_part_of_the_row_went_unchecked(audited):
+    stored = audited.to_dict()
+    for entry in stored["results"]:
+        entry["findings"].append({"kind": "no-data", "severity": "note", "message": "No rows."})
+    answer = compose(stored).find(Points)[0].items[0]
+    assert answer.gist == "Of 4 rows: 1 not reproduced and 3 reproduced."

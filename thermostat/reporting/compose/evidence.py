@@ -27,9 +27,9 @@ def worst_severity(entry: Json) -> int:
 def verdict(entry: Json) -> str:
     """What could not be audited has the verdict "no claim", but a reader must tell them apart."""
     kinds = {finding["kind"] for finding in entry["findings"]}
-    if "no-row" in kinds:
-        return "no row"
-    return "not checked" if kinds & _NOT_CHECKED else str(entry["audit"]["verdict"])
+    if entry["audit"]["verdict"] != "no claim":
+        return str(entry["audit"]["verdict"])
+    return "no row" if "no-row" in kinds else "not checked" if kinds & _NOT_CHECKED else "no claim"
 
 
 def warnings_of(entry: Json) -> list[str]:
