@@ -147,3 +147,24 @@ def test_spreadsheets(tmp_path, suffix):
 def test_stored_numbers_are_not_thousands_beside_decimal_commas(tmp_path):
     path = save(tmp_path / "a.xlsx", {"S": [["a"], [1.234], ["0,5"], ["2,25"]]})
     assert read(path).numbers("a").tolist() == [1.234, 0.5, 2.25]
+
+
+def test_a_cell_merged_down_holds_for_each_row(tmp_path):
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    for row in [["T", "P"], [None, "bar"], [300, 1], [None, 2], [310, 3], [None, 4], [None, 5]]:
+        book.active.append(row)
+    for cells in ("A1:A2", "A3:A4", "A5:A6"):
+        book.active.merge_cells(cells)
+    book.save(tmp_path / "data.xlsx")
+    data = read(tmp_path / "data.xlsx")
+    np.testing.assert_array_equal(data.numbers("T"), [300, 300, 310, 310, np.nan])
+    assert data.unit("P") == "bar"
+
+
+def test_measurements_in_the_labels_of_a_data_frame():
+    long = pd.DataFrame({"T": [300.0, 310.0] * 2, "x1": [0.2, 0.2, 0.4, 0.4], "value": range(4)})
+    wide = long.pivot(index="T", columns="x1", values="value")
+    pd.testing.assert_frame_equal(read(wide).frame, long.astype(float))
+    assert read(pd.DataFrame({"P": [1, 2]}, [300.5, 310.5]))["index"].tolist() == [300.5, 310.5]

@@ -86,8 +86,53 @@ def test_no_column_serves_twice():
         match(table(["bath [K]"]), [TEMPERATURE, critical])
 
 
-@pytest.mark.parametrize("change", [{"optional": True}, {"default": 1e5}])
-def test_optional_variables_match_by_name_only(change):
+@pytest.mark.parametrize("change", [{"optional": True, "name": "Pc"}, {"default": 1e5}])
+def test_optional_constants_match_by_name_only(change):
     variable = replace(PRESSURE, **change)
     assert match(table(["load [bar]"]), [variable]) == {}
-    assert match(table(["p [bar]"]), [variable])["P"].factor == 1e5
+    assert match(table(["pressure [bar]"]), [variable])[variable.name].factor == 1e5
+
+
+def test_an_optional_temperature_is_found_by_its_unit():
+    data = table(["Cell temp (°C)", "Room temp (°C)"])
+    assert match(data, [replace(TEMPERATURE, optional=True)])["T"].column == "Cell_temp"
+
+
+@pytest.mark.parametrize(
+    ("head", "variable"),
+    [
+        ("−H^E / J mol-1", EXCESS_ENTHALPY),
+        ("HE/x1x2 (J/mol)", EXCESS_ENTHALPY),
+        ("Gauge pressure (bar)", PRESSURE),
+        ("mole fraction of component 2", MOLE_FRACTION),
+    ],
+)
+def test_a_related_quantity_does_not_pass_for_the_one_wanted(head, variable):
+    with pytest.raises(InputError, match="has no column for"):
+        match(table([head]), [variable])
+
+
+@pytest.mark.parametrize(
+    ("columns", "row"),
+    [
+        ({"x2": [0.8, 0.3]}, 1),
+        ({"x2 (mol %)": [70, 40]}, 0),
+        ({"x2": [0.8, 0], "x3": [0, 0.6]}, 1),
+        ({"component3": [None, "water"]}, 1),
+        ({"x2": [0.79, 0.61]}, None),
+        ({"x2": [0, 0], "x3": [0.8, 0.6], "component3": "water"}, None),
+    ],
+)
+def test_a_model_for_two_components_refuses_three(columns, row):
+    data = read(pd.DataFrame({"x1": [0.2, 0.4], **columns}))
+    assert match(data, [MOLE_FRACTION, Variable("x2", optional=True)])["x1"].column == "x1"
+    if row is None:
+        assert match(data, [MOLE_FRACTION]) == {"x1": Match("x1")}
+        return
+    with pytest.raises(InputError, match=f"row {row}: .*the model is for two"):
+        match(data, [MOLE_FRACTION])
+
+
+@pytest.mark.parametrize(("unit", "size"), [("bar abs", 1e5), ("kPa(a)", 1e3), ("cm Hg", 1333.224)])
+def test_pressure_units_of_the_plant(unit, size):
+    assert match(table([f"P ({unit})"]), [PRESSURE])["P"].factor == pytest.approx(size)

@@ -10,7 +10,13 @@ BODY = "300,0.5\n310,0.4\n320,0.3\n"
 
 
 @pytest.mark.parametrize(
-    "text", ['T,P\n300,"1,234"\n310,"2,345"\n', "T;P\n300.5;1,234\n", "T;P\n300,5;1.234\n"]
+    "text",
+    [
+        'T,P\n300,"1,234"\n310,"2,345"\n',
+        "T;P\n300.5;1,234\n",
+        "T;P\n300,5;1.234\n",
+        "T;P\n20;4.730\n40;12.340\n",
+    ],
 )
 def test_a_thousand_or_a_decimal_is_never_guessed(read_text, text):
     with pytest.raises(InputError, match=r"row 2: .* could be .*--decimal"):
@@ -96,6 +102,7 @@ def test_a_total_below_labelled_rows_is_not_data(read_text):
     [
         "x1,HE\nT = 298.15 K\n0.1,5\n0.2,6\nT = 308.15 K\n0.1,7\n",
         "T = 298.15 K\nx1,HE\n0.1,5\n0.2,6\n\nT = 308.15 K\nx1,HE\n0.1,7\n",
+        "x1,HE\n298.15 K\n0.1,5\n0.2,6\n308.15 K\n0.1,7\n",
         "x1,HE\n# T/K = 298.15\n0.1,5\n0.2,6\n# T/K = 308.15\n0.1,7\n",
     ],
 )
@@ -227,3 +234,27 @@ def test_an_existing_file_wins_over_a_bundled_name(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "acetone-viscosity").write_text(f"T,eta\n{BODY}")
     assert len(read("acetone-viscosity")) == 3
+
+
+def test_a_change_of_units_between_runs_is_refused(read_text):
+    with pytest.raises(InputError, match="row 7: a second table"):
+        read_text(f"T,P\nK,kPa\n{BODY}T,P\nK,MPa\n{BODY}")
+
+
+@pytest.mark.parametrize(
+    ("heads", "names"),
+    [
+        ("Temperature,Viscosity (cP),\n°C,run 1,run 2", ("Viscosity_run_1", "Viscosity_run_2")),
+        ("Temperature,Run,Run\n,A,B\n(°C),(cP),(cP)", ("Run_A", "Run_B")),
+        ("Temperature,Dynamic,Other\n,eta,mu\n(°C),(cP),(cP)", ("eta", "mu")),
+    ],
+)
+def test_heads_on_several_rows_keep_their_units(read_text, heads, names):
+    data = read_text(f"{heads}\n20,1.0,1.1\n30,0.8,0.9\n")
+    assert data.names == ("Temperature", *names)
+    assert [data.unit(name) for name in data.names] == ["°C", "cP", "cP"]
+
+
+def test_the_variable_over_a_wide_table_is_not_its_quantity(read_text):
+    text = "Density (kg/m3)\n,T/K,\np/MPa,298.15,323.15\n0.1,862,838\n10,869,847\n"
+    assert read_text(text, wide="T [K]").names == ("p", "T", "Density")

@@ -5,7 +5,14 @@ from collections.abc import Sequence
 
 from thermostat.datasets.cells import PLAIN, is_missing, is_number, is_word, resembles_number
 from thermostat.datasets.grid import Grid, Row
-from thermostat.datasets.header_row import Shape, bare_unit, could_be_header, head_score
+from thermostat.datasets.header_row import (
+    Shape,
+    bare_unit,
+    could_be_header,
+    head_score,
+    is_unit_row,
+)
+from thermostat.datasets.sections import section_label
 from thermostat.errors import InputError
 
 _TOTAL = re.compile(r"(?:mean|average|avg|total|totals|sum)[.:]?", re.IGNORECASE)
@@ -26,7 +33,9 @@ def sort_rows(
     body: list[Row] = []
     others = []
     for row in rows:
-        if grid.spaced and len(row.cells) < width and any(map(is_number, row.cells)):
+        if _is_label(row, shape, spaced=grid.spaced):
+            others.append((row, "text, not data"))
+        elif grid.spaced and len(row.cells) < width and any(map(is_number, row.cells)):
             others.append((row, f"{len(row.cells)} values for {width} columns"))
         elif 0 < end < row.number and _TOTAL.fullmatch(row.filled[0]):
             others.append((row, "a summary, not data"))
@@ -64,6 +73,14 @@ def is_remark(row: Row, shape: Shape, *, last: bool) -> bool:
     return (lone and (ragged or "=" in first)) or (last and (ragged or len(first.split()) > 3))
 
 
+def _is_label(row: Row, shape: Shape, *, spaced: bool) -> bool:
+    """Tell whether a row such as `298.15 K` stands alone, though it begins with a number."""
+    alone = len(row.cells) <= 2 if spaced else not any(row.cells[1:])
+    if not alone or len(shape.numeric) < 2 or PLAIN.fullmatch(row.filled[-1]):
+        return False
+    return section_label(row) is not None
+
+
 def _is_measurement(row: Row, shape: Shape) -> bool:
     return shape.count_numbers(row) > 0 and not _TOTAL.fullmatch(row.filled[0])
 
@@ -82,4 +99,6 @@ def _heads_a_table(row: Row, shape: Shape) -> bool:
     """Other heads may mean other units, so the rows below them cannot join those above."""
     if len(row.filled) < 2 or shape.count_numbers(row) or not could_be_header(row, shape):
         return False
+    if is_unit_row(row):
+        return True
     return 2 * len(shape.numeric) >= len(shape.filled) and head_score(row) > len(row.filled)

@@ -109,7 +109,8 @@ def _sniff(sample: Sequence[str], decimal: str | None) -> str | None:
         # Sentences in a table of text also fall apart at spaces, and some of the bits are numbers.
         rival = max((count for _, count in scores.values()), default=0)
         in_prose = 3 * len(numbers) < sum(map(len, parted)) and 2 * rival >= len(rows)
-        if delimiter == " " and (in_prose or rival == len(rows) > len(parted)):
+        outnumbered = rival >= 2 * len(parted) or rival == len(rows) > len(parted)
+        if delimiter == " " and (in_prose or outnumbered):
             continue
         digits = sum(letter.isdigit() for cell in numbers for letter in cell)
         scores[delimiter] = (digits, len(parted) if delimiter != " " else 0)

@@ -140,15 +140,18 @@ def bare_unit(cell: str) -> str:
     return (found[1] or found[2] or "").strip() if found else cell
 
 
+def is_unit_cell(cell: str) -> bool:
+    if is_missing(cell):
+        return False
+    # A lone letter, such as P or m, is more often a quantity's symbol than a unit.
+    return cell.startswith("[") or (
+        is_common_unit(bare_unit(cell)) and (len(cell) > 1 or cell in "KCF%")
+    )
+
+
 def is_unit_row(row: Row) -> bool:
     cells = [cell for cell in row.filled if bare_unit(cell) not in ("", "-", "–", "—", "1")]
     if any(is_number(cell) or "=" in cell for cell in cells):
         return False
-    # A lone letter, such as P or m, is more often a quantity's symbol than a unit.
-    units = sum(
-        cell.startswith("[")
-        or (is_common_unit(bare_unit(cell)) and (len(cell) > 1 or cell in "KCF%"))
-        for cell in cells
-        if not is_missing(cell)
-    )
+    units = sum(map(is_unit_cell, cells))
     return 2 * units >= len(cells) and (units > 0 or any("[" in cell for cell in row.cells))

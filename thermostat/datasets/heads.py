@@ -88,6 +88,8 @@ def is_usual_quantity(stem: str) -> bool:
 def identifier(text: str) -> str:
     """Make a name that a formula can use, spelling Greek letters out."""
     text = "".join(map(_spell_out, text)).replace("%", " pct ")
+    # Journals print -HE to save the signs, and such a column must not pass for HE.
+    text = re.sub(r"^- ?(?=[\w(])", "minus ", text)
     text = re.sub(r"^([^\W\d]) ?\((\d)\)$", r"\1\2", text)
     text = re.sub(r"(?<=\d) ?/", " over ", re.sub(r"[\^{}$\\]", "", text))
     name = "_".join(re.findall(r"\w+", text))[:60]

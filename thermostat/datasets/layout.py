@@ -11,17 +11,17 @@ from thermostat.datasets.cells import is_number, is_word
 from thermostat.datasets.dataset import Skipped
 from thermostat.datasets.delimited import COMMENT
 from thermostat.datasets.grid import Grid, Row
+from thermostat.datasets.header_lines import complete_header
 from thermostat.datasets.header_row import (
     Shape,
-    bare_unit,
     could_be_header,
     find_header,
     is_unit_row,
     shape_of,
 )
-from thermostat.datasets.heads import parse_head
 from thermostat.datasets.sections import find_sections
 from thermostat.errors import InputError
+from thermostat.phrases import counted
 from thermostat.quantities import Json
 
 _MOST_CONSTANTS = 50
@@ -57,7 +57,9 @@ def find_table(grid: Grid, *, wide: bool) -> Table:
     titles = [(row.text, row) for row in rows[:first]]
     titles += [(text, row) for text, row in comments if row.number < top and text]
     table.titles = [text for text, _ in sorted(titles, key=lambda title: title[1].number)]
-    header, start = (None, first) if position is None else _header(grid, rows, first, wide=wide)
+    header, start = None, first
+    if position is not None:
+        header, start = complete_header(grid.source, rows, first, shape, wide=wide)
     body, others = sort_rows(grid, rows[start:], header, shape)
     if not body:
         raise InputError(f"{grid.source} has no rows of data below row {top}.")
@@ -71,19 +73,6 @@ def find_table(grid: Grid, *, wide: bool) -> Table:
     others = [(row, why) for row, why in others if row.number not in labels]
     _list_skipped(grid.source, others, body, shape, table)
     return table
-
-
-def _header(grid: Grid, rows: Sequence[Row], position: int, *, wide: bool) -> tuple[Row, int]:
-    """Return the header, completed from the rows beside it, and where the rows below it start."""
-    header, start = rows[position], position + 1
-    if wide and position and not header.cells[0]:
-        header = Row(header.number, [rows[position - 1].cells[0], *header.cells[1:]])
-    if start == len(rows):
-        return header, start
-    _refuse_spanning_head(grid.source, header, rows[start])
-    if is_unit_row(rows[start]):
-        return _with_units(header, rows[start]), start + 1
-    return header, start
 
 
 def _add_sections(others: Sequence[Row], body: Sequence[Row], table: Table) -> set[int]:
@@ -146,7 +135,8 @@ def _without_side_cells(rows: list[Row], table: Table) -> list[Row]:
         if inside.filled:
             kept.append(inside)
     if table.constants:
-        table.notes.append(f"Cells beside the table, in {len(table.constants)} rows, are not data.")
+        beside = counted(len(table.constants), "row")
+        table.notes.append(f"Cells beside the table, in {beside}, are not data.")
     del table.constants[_MOST_CONSTANTS:]
     return kept
 
@@ -166,28 +156,8 @@ def _header_from_comment(
     return [*above[-count:], *rows], others, 0
 
 
-def _refuse_spanning_head(source: str, header: Row, below: Row) -> None:
-    """One head over several columns may name their quantity or the variable they differ in."""
-    last = max(position for position, cell in enumerate(header.cells) if cell)
-    under = below.cells[last:]
-    if last and not any(below.cells[:last]) and len(under) > 1 and all(map(is_number, under)):
-        raise InputError(
-            f'{source}, row {below.number}: "{header.cells[last]}" seems to head several columns '
-            'with a value each. Name the variable that has these values, as in --wide "T [K]".'
-        )
-
-
 def _first_row(rows: Sequence[Row], shape: Shape) -> int:
     return next((i for i, row in enumerate(rows) if not is_remark(row, shape, last=True)), 0)
-
-
-def _with_units(header: Row, units: Row) -> Row:
-    cells = []
-    for position in range(max(len(header.cells), len(units.cells))):
-        head, unit = header.cell(position), bare_unit(units.cell(position))
-        stated = unit and unit.lower() not in ("unit", "units") and parse_head(head).unit is None
-        cells.append(f"{head} [{unit}]" if stated and head else head)
-    return Row(header.number, cells)
 
 
 def _fill_columns(grid: Grid, header: Row | None, body: Sequence[Row], table: Table) -> None:
@@ -227,8 +197,8 @@ def _check_widths(grid: Grid, header: Row | None, body: Sequence[Row], table: Ta
     short = [row.number for row in body if len(row.cells) < min(width, usual)]
     if short:
         table.notes.append(
-            f"{len(short)} rows, from row {short[0]}, have fewer cells than the others; "
-            "their last cells are taken as empty."
+            f"There are fewer cells than usual in {counted(len(short), 'row')}, from row "
+            f"{short[0]}; the last cells are taken as empty."
         )
     return header
 

@@ -6,24 +6,27 @@ from typing import NamedTuple
 
 import numpy as np
 
+from thermostat.datasets.binary import require_binary
 from thermostat.datasets.column import Column
 from thermostat.datasets.dataset import Dataset
 from thermostat.datasets.heads import loose
 from thermostat.datasets.symbols import NO_DIMENSION
 from thermostat.datasets.units import conversion, display_unit, parse_unit
 from thermostat.errors import InputError
-from thermostat.quantities import Variable
+from thermostat.quantities import MOLE_FRACTION, PRESSURE, TEMPERATURE, Variable
 
 _MEASURED = re.compile(
     r"[ _,(]*(?:exp(?:t|tl|erimental)?|obs(?:erved)?|meas(?:ured)?)\.?\)?$"
-    r"|^(?:experimental|observed|measured|exp\.?)[ _]|(?<=\w{4}) of .*|\.$",
+    r"|^(?:experimental|observed|measured|exp\.?)[ _]|(?<=\w{4}) of (?!.*(?:component|compound)"
+    r" 2|.*\(2\)).*|\.$",
     re.IGNORECASE,
 )
 # A column with such a name is some other quantity, even though its unit fits.
 _OTHER_QUANTITY = re.compile(
     r"(?:[TPV]_?c|[GHSV]_?E|CpE|[xy]_?\d?|[xyw]\d_\w+|p\d|(?:d|Delta_?)[TP]|P\d_?sat|Psat_?\d)$"
     r"|(?i:(?:.*_)?(?:ln|log|log10|lg|crit|critical|calc|calculated|pred|predicted|fit|model"
-    r"|dev|deviation|residual|error|ratio|rmsd|sse)(?:_|$))"
+    r"|dev|deviation|residual|error|ratio|rmsd|sse|minus|gauge|gage|room|ambient"
+    r"|atmospheric|barometric|[tp]_?amb|patm)(?:_|$))"
 )
 _BASIS_WORDS = {
     "mole": r"\bmol(?:e|ar)?[ _-]?(?:frac|%|per ?cent)",
@@ -68,7 +71,10 @@ def match(data: Dataset, variables: Sequence[Variable]) -> dict[str, Match]:
     for variable in variables:
         if variable.name not in found:
             _refuse_if_needed(data, variable, {column.name for column in found.values()})
-    return {v.name: _convert(data, v, found[v.name]) for v in variables if v.name in found}
+    matches = {v.name: _convert(data, v, found[v.name]) for v in variables if v.name in found}
+    if MOLE_FRACTION in variables and all(variable.name != "x2" for variable in variables):
+        require_binary(data, found["x1"], matches["x1"].factor)
+    return matches
 
 
 def compositions(data: Dataset) -> list[str]:
@@ -112,9 +118,15 @@ def _has_qualified_name(column: Column, variable: Variable) -> bool:
 
 
 def _has_dimension(column: Column, variable: Variable) -> bool:
-    if not _is_needed(variable) or variable.text or variable.unit is None or not column.unit:
+    # A model that can do without T or P would otherwise pool all isotherms or isobars.
+    sought = _is_needed(variable) or (
+        variable.optional and variable.name in (TEMPERATURE.name, PRESSURE.name)
+    )
+    if not sought or variable.text or variable.unit is None or not column.unit:
         return False
-    if column.auxiliary or column.chosen or _OTHER_QUANTITY.match(column.name):
+    if column.auxiliary or column.chosen or "/" in column.stem:
+        return False
+    if _OTHER_QUANTITY.match(column.name):
         return False
     wanted, given = parse_unit(variable.unit), parse_unit(column.unit)
     if wanted is None or given is None or not column.numeric:

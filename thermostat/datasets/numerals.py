@@ -33,12 +33,20 @@ class Marks(NamedTuple):
 
 
 def settle_marks(
-    columns: Sequence[Sequence[str]], rows: Sequence[int], source: str, decimal: str | None
+    columns: Sequence[Sequence[str]],
+    rows: Sequence[int],
+    source: str,
+    decimal: str | None,
+    *,
+    semicolons: bool,
 ) -> list[Marks]:
-    """Decide each column's decimal mark, or refuse if a number could be read in two ways."""
+    """Decide each column's decimal mark, or refuse if a number could be read in two ways.
+
+    `semicolons` part the cells where the comma is the decimal mark, so 1.234 then needs proof too.
+    """
     if decimal:
         return [Marks(decimal, True)] * len(columns)
-    if not any("," in "".join(cells) for cells in columns):
+    if not semicolons and not any("," in "".join(cells) for cells in columns):
         return [Marks(".", True)] * len(columns)
     evidence = [_weigh(cells) for cells in columns]
     proved = {mark for mark, _ in evidence if mark}
@@ -46,7 +54,7 @@ def settle_marks(
     for cells, (mark, doubtful) in zip(columns, evidence, strict=True):
         if mark is None and doubtful is not None:
             mark = "," if "," in cells[doubtful] else "."
-            if proved != {mark} and (mark == "," or proved):
+            if proved != {mark} and (mark == "," or proved or semicolons):
                 readings = [parse_number(cells[doubtful], each) for each in ".,"]
                 first, second = (reading.printed for reading in readings if reading)
                 raise InputError(

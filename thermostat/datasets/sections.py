@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from thermostat.datasets.cells import Stored
 from thermostat.datasets.grid import Row
-from thermostat.datasets.wide import value_head
+from thermostat.datasets.wide import ValueHead, value_head, variable_head
 
 
 class Sections(NamedTuple):
@@ -15,13 +15,21 @@ class Sections(NamedTuple):
     label_rows: set[int]
 
 
+def section_label(row: Row) -> ValueHead | None:
+    """Read a row such as `T = 298.15 K`, `x1 = 0.2` or `25 °C`."""
+    head = value_head(" ".join(row.filled)) if len(row.filled) <= 4 else None
+    if head is None or head.quantity:
+        return None
+    bare = variable_head("", head.unit) in (f"T [{head.unit}]", f"P [{head.unit}]")
+    return head if head.variable or bare else None
+
+
 def find_sections(others: Sequence[Row], body: Sequence[Row]) -> Sections | None:
     """`others` are the rows that are not data. Every data row must lie under a like label."""
     labels = {
         row.number: head
         for row in others
-        if "=" in row.text and row.number < body[-1].number
-        if (head := value_head(" ".join(row.filled))) and head.variable and not head.quantity
+        if row.number < body[-1].number and (head := section_label(row))
     }
     numbers = sorted(labels)
     first = bisect(numbers, body[0].number) - 1
@@ -32,5 +40,5 @@ def find_sections(others: Sequence[Row], body: Sequence[Row]) -> Sections | None
     if unlike:
         return None
     values = [labels[numbers[bisect(numbers, row.number) - 1]].printed for row in body]
-    header = f"{variable} [{unit}]" if unit else variable
+    header = variable_head(variable, unit) or variable
     return Sections(header, [Stored(value) for value in values], set(numbers))

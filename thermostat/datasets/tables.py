@@ -19,6 +19,7 @@ from thermostat.datasets.numerals import read_cells, sentinel_note, settle_marks
 from thermostat.datasets.uncertainties import attach_uncertainties, uncertainty_column
 from thermostat.datasets.wide import Melted, headed, melt
 from thermostat.errors import InputError
+from thermostat.phrases import counted
 from thermostat.quantities import Json
 
 _NOT_WIDE = "no"
@@ -39,7 +40,10 @@ def from_frame(frame: pd.DataFrame, decimal: str | None, wide: str | None) -> Da
         raise InputError("The DataFrame is empty.")
     counted = frame.index.dtype.kind in "iu" and not frame.index.hasnans
     rows = frame.index.tolist() if counted else list(range(1, len(frame) + 1))
-    if any(name is not None and name not in frame.columns for name in frame.index.names):
+    if wide is None and isinstance(frame.columns.name, str) and frame.columns.dtype.kind in "iuf":
+        wide = frame.columns.name if frame.shape[1] > 1 and frame.index.name else None
+    named = any(name is not None and name not in frame.columns for name in frame.index.names)
+    if named or (frame.index.name is None and frame.index.dtype.kind == "f"):
         frame = frame.reset_index(allow_duplicates=True)
     table = Table(rows=rows)
     ready: dict[int, Column] = {}
@@ -81,7 +85,8 @@ def _assemble(
     wide: str | None,
 ) -> Dataset:
     """`ready` holds, by position, the columns that are numbers already and have no cells."""
-    marks = settle_marks(table.columns, table.rows, source, decimal)
+    semicolons = details.get("delimiter") == "semicolon"
+    marks = settle_marks(table.columns, table.rows, source, decimal, semicolons=semicolons)
     columns = [
         headed(ready.get(position) or read_cells(table.columns[position], marks[position]), header)
         for position, header in enumerate(table.headers)
@@ -129,6 +134,7 @@ def _set_aside_constants(columns: Sequence[Column], table: Table) -> list[Column
         columns[position] = replace(column, auxiliary=True)
         table.constants.insert(0, {"name": column.name, "values": column.cells[:count].tolist()})
         table.notes.append(
-            f"{column.name} fills only the first {count} rows, and may hold constants, not data."
+            f"{column.name} fills only {counted(count, 'row')} at the top, and may hold "
+            "constants, not data."
         )
     return columns

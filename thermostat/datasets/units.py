@@ -23,7 +23,8 @@ _MARKS = str.maketrans({"−": "-", "–": "-", "⋅": "·", "∙": "·", "•":
 _RESPELLED = [
     (re.compile(pattern, re.IGNORECASE), spelling)
     for pattern, spelling in [
-        (r"\bmm[ .]?(?:of )?hg\b", "mmHg"),
+        (r"\b(mm|cm|in)[ .]?(?:of )?hg\b", r"\1Hg"),
+        (r"(bar|psi|Pa)(?: ?\((?:a|abs)\)| abs\.?| a)$", r"\1"),
         (r"(?:\bdeg(?:rees?)?\.?|°) ?(c|f|k|r)(?:elsius|ahrenheit|elvin)?\b", r"°\1"),
         (r"\bg[- .]mole?\b", "mol"),
         (r"\b(?-i:mpa|MPA|Mpa|mPa)[ .·*-]?s\b", "mPa s"),

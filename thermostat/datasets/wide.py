@@ -14,6 +14,7 @@ from thermostat.datasets.column import Column
 from thermostat.datasets.heads import MAX_LENGTH, Head, is_usual_quantity, parse_head
 from thermostat.datasets.units import is_common_unit, parse_unit, tidy
 from thermostat.errors import InputError
+from thermostat.phrases import counted
 from thermostat.quantities import Positions
 
 _VALUE = r"(?P<value>[-+]?[0-9]*[.,]?[0-9]+(?:[eE][-+]?[0-9]+)?) ?(?P<unit>[^\d=()].*?)??"
@@ -75,13 +76,17 @@ def melt(
     corner = _split_corner(keys[-1].header)
     if corner:
         keys[-1] = headed(keys[-1], corner[0])
-    variable = _variable(wide or heads[0].variable or (corner[1] if corner else ""), heads[0].unit)
+    variable = variable_head(
+        wide or heads[0].variable or (corner[1] if corner else ""), heads[0].unit
+    )
     if variable is None:
         return (
             f"The last {len(heads)} columns are headed by numbers. If those are values of one "
             'variable, name it with --wide, as in --wide "T [K]", to read them as one column.'
         )
-    quantity = heads[0].quantity or next(filter(_names_quantity, reversed(titles)), "value")
+    # The row just above the values often names their variable, and not what was measured.
+    others = [title for title in titles if parse_head(title).name != parse_head(variable).name]
+    quantity = heads[0].quantity or next(filter(_names_quantity, reversed(others)), "value")
     measured = headed(_stack(series), quantity)
     count = len(measured.values) // len(heads)
     kept = np.flatnonzero(~measured.missing)
@@ -89,8 +94,10 @@ def melt(
     condition = headed(Column("", "", printed.astype(float), printed), variable)
     note = (
         f"The {len(heads)} columns headed by values of {condition.name} were read as one column, "
-        f"{measured.name}; {measured.missing.sum()} empty cells were left out."
+        f"{measured.name}"
     )
+    empty = int(measured.missing.sum())
+    note += f", leaving out {counted(empty, 'empty cell')}." if empty else "."
     long = [*(key.take(kept % count) for key in keys), condition, measured.take(kept)]
     return Melted(long, kept % count, note)
 
@@ -160,7 +167,8 @@ def _names_quantity(title: str) -> bool:
     return len(head.stem.split()) <= 6 and is_common_unit(head.unit)
 
 
-def _variable(header: str, unit: str) -> str | None:
+def variable_head(header: str, unit: str) -> str | None:
+    """Make the head of a variable from its name and unit; the unit alone may tell the name."""
     meaning = parse_unit(unit) if unit else None
     if not header and meaning:
         fraction = meaning.dimension == symbols.NO_DIMENSION

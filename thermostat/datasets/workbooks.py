@@ -3,7 +3,7 @@
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from thermostat.datasets import limits
@@ -11,7 +11,10 @@ from thermostat.datasets.cells import is_number
 from thermostat.datasets.grid import Grid, Row
 from thermostat.datasets.tables import cell_text
 from thermostat.errors import InputError, suggest
+from thermostat.phrases import counted
 from thermostat.quantities import Json
+
+Place = tuple[int, int]
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _XLSX_CELL = re.compile(rb"""[<:]c\s[^<>]*?\br=["']([A-Za-z]{1,9})([0-9]{1,12})["'][^<>]*(?<!/)>""")
@@ -39,7 +42,8 @@ class Workbook:
                 cells += height * width
                 limits.check(source, cells, limits.CELLS, "cells")
                 values = sheet.to_python(skip_empty_area=False) if height else []
-                rows = (Row(n, list(map(cell_text, row))) for n, row in enumerate(values, 1))
+                rows = [Row(n, list(map(cell_text, row))) for n, row in enumerate(values, 1)]
+                _fill_merged(rows, sheet.merged_cell_ranges or [])
                 self.sheets[name] = [row for row in rows if any(row.cells)]
 
     def contents(self) -> list[Json]:
@@ -81,8 +85,22 @@ class Workbook:
         return found
 
 
+def _fill_merged(rows: list[Row], ranges: Sequence[tuple[Place, Place]]) -> None:
+    """A cell merged down beside rows of numbers, such as an isotherm's T, holds for each."""
+    done: dict[int, int] = {}
+    for (top, left), (bottom, right) in sorted(ranges):
+        if left != right or top < done.get(left, 0):
+            continue
+        done[left] = bottom + 1
+        run = rows[top : bottom + 1]
+        if run and run[0].cell(left) and any(map(is_number, run[0].cells)):
+            for row in run[1:]:
+                if any(map(is_number, row.cells)):
+                    row.cells[left] = run[0].cells[left]
+
+
 def _summary(name: str, rows: list[Row]) -> str:
-    return f"{name} ({len(rows)} rows)"
+    return f"{name} ({counted(len(rows), 'row')})"
 
 
 @contextmanager

@@ -173,8 +173,7 @@ class Record:
         labels["system"] = " + ".join(compounds)
         if len(order) > 1:
             numbered = ", ".join(f"{n} is {name}" for n, name in enumerate(compounds, 1))
-            caution = " A model for two components does not apply." if len(order) > 2 else ""
-            notes.append(f"Component {numbered}.{caution}")
+            notes.append(f"Component {numbered}.")
         parts: dict[frozenset[str], Part] = {}
         for block in blocks:
             names = short_names(block, order)
