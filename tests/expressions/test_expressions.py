@@ -154,3 +154,9 @@ def test_any_text_gives_a_value_or_our_error(text):
     with contextlib.suppress(InputError):
         kept = evaluate_condition(parse_condition(text), lambda _: np.ones(2), lambda _: ["a", "b"])
         assert kept.dtype == bool
+
+
+def test_e_is_not_silently_a_parameter_in_place_of_exp():
+    with pytest.raises(InputError, match=r"Write exp"):
+        parse("A*e^(B/T)")
+    assert evaluate(parse("`e`^x + e^2"), {"e": 2.0, "x": 3.0}) == 12

@@ -148,3 +148,14 @@ def test_published_isotherms_give_the_solvents_measured_vapour_pressure(referenc
     assert fit.predicted[data.numbers("x1") == 0].tolist() == pytest.approx(
         [594, 776, 1045], rel=0.02
     )
+
+
+def test_boiling_points_at_one_pressure_need_the_pure_vapour_pressures():
+    # Benzene and toluene, roughly, as an ideal mixture.
+    T = np.linspace(355, 382, 10)
+    first, second = (101.325 * np.exp(3900 * (1 / boils - 1 / T)) for boils in (353.2, 383.8))
+    data = pd.DataFrame({"x1": (101.325 - second) / (first - second), "T": T, "P": 101.325})
+    with pytest.raises(ts.InputError, match="one pressure and several temperatures"):
+        ts.fit("margules", data)
+    fit = ts.fit("margules", data.assign(P1sat=first, P2sat=second))
+    assert fit.params.tolist() == pytest.approx([0, 0], abs=1e-6)

@@ -161,3 +161,9 @@ def test_tait_holds_what_two_isotherms_at_two_pressures_cannot_determine():
 def test_bad_options_are_refused_with_the_remedy(model, message):
     with pytest.raises(ts.InputError, match=message):
         ts.fit(model, pd.DataFrame({"T [K]": T, "P [Pa]": np.exp(T / 50)}))
+
+
+def test_a_critical_pressure_in_the_wrong_unit_is_refused():
+    pressures = [chemicals.Wagner(t, 540.2, 2.735e6, *WAGNER.values()) for t in T]
+    with pytest.raises(ts.InputError, match="Give Pc in Pa"):
+        ts.fit("wagner(Tc=540.2, Pc=27.35)", pd.DataFrame({"T [K]": T, "P [Pa]": pressures}))

@@ -105,8 +105,8 @@ class _Parser:
         self.index = 0
         self.depth = 0
 
-    def peek(self) -> Token:
-        return self.tokens[self.index]
+    def peek(self, ahead: int = 0) -> Token:
+        return self.tokens[self.index + ahead]
 
     def accept(self, operator: str) -> bool:
         found = self.peek()[:2] == ("operator", operator)
@@ -225,6 +225,8 @@ class _Parser:
                 f'"{name}" is not a function. For a product write {name}*(...). '
                 f"{suggest(name, FUNCTIONS)}"
             )
+        elif name == "e" and self.peek()[:2] == ("operator", "^") and self.peek(1).kind != "number":
+            cause = "e is not Euler's number here. Write exp(...), or `e` for a name of your own."
         elif name in FUNCTIONS:
             cause = f"{name} is a function: write {name}(...), or `{name}` for a column."
         else:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from thermostat.errors import InputError
 from thermostat.models.base import Columns, Model, Parameter
 from thermostat.models.formula import from_equation
 from thermostat.models.library.correlations import linear_start, ln_or_nan, one_of
@@ -76,6 +77,15 @@ def antoine(*, log: str = "log10", pressure_unit: str = "Pa", temperature_unit: 
     )
 
 
+def _refuse_low_critical_pressure(critical: Array, observed: Array) -> None:
+    # The margin leaves room for the error of a measurement at the critical point itself.
+    if np.any(observed > 1.1 * critical):
+        raise InputError(
+            f"wagner: P reaches {observed.max():g} Pa, above Pc = {critical.min():g} Pa, which no "
+            "vapour pressure can. Give Pc in Pa, and check the unit of P."
+        )
+
+
 @builtin("wagner")
 def wagner(*, form: str = "2.5-5") -> Model:
     """Vapour pressure up to the critical point, by the Wagner equation.
@@ -101,6 +111,7 @@ def wagner(*, form: str = "2.5-5") -> Model:
         reduced = columns["T"] / columns["Tc"]
         terms = [np.maximum(1 - reduced, 0) ** power / reduced for power in powers]
         if "Pc" in columns:
+            _refuse_low_critical_pressure(columns["Pc"], observed)
             values = linear_start(terms, ln_or_nan(observed / columns["Pc"]))
         else:
             *values, ln_critical = linear_start(

@@ -21,6 +21,8 @@ from thermostat.quantities import MOLE_FRACTION, TEMPERATURE, Array, Variable
 Quantity = Literal["P", "gamma1", "gamma2"]
 
 _REFERENCE_TEMPERATURE = 298.15
+# A share of the pressure: the weather moves a boiling-point apparatus by less than this.
+_ISOBAR_WIDTH = 0.03
 _POSITIVE = (0.0, math.inf)
 _OUTPUTS = {
     "P": replace(
@@ -185,6 +187,12 @@ def _bind_pressure(liquid: _Liquid) -> Bound:
     def starts(observed: Array) -> list[list[float]]:
         if not isothermal:
             _refuse_constant_pressures(liquid)
+            if unknown and np.ptp(observed) < _ISOBAR_WIDTH * observed.mean():
+                raise InputError(
+                    f"{liquid.equation.name}: the rows have one pressure and several temperatures, "
+                    "which cannot determine the pure vapour pressures. Give P1sat and P2sat as "
+                    "columns, at each row's temperature."
+                )
         guesses = [
             v for i in unknown for v in _pure_start(fractions[i], warmth, observed, isothermal)
         ]
