@@ -85,3 +85,11 @@ def test_names(data):
     with pytest.raises(InputError, match='Did you mean "system"'):
         data.resolve("sytem")
     assert read(data, col={"T": "eta", "eta": "T"}).names == ("system", "eta", "T")
+
+
+@pytest.mark.parametrize("index", [[7, 2, 5], ["c", "a", "b"], [0, 0, 1]])
+def test_columns_and_subsets_line_up_with_the_data_frame_they_came_from(index):
+    frame = pd.DataFrame({"T": [300.0, 310.0, 320.0]}, index)
+    data = read(frame)
+    pd.testing.assert_frame_equal(data.frame, frame)
+    pd.testing.assert_series_equal(data.where("T > 305")["T"], frame["T"].iloc[1:])

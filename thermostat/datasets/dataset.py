@@ -42,6 +42,7 @@ class Dataset:
     file: str = ""
     _details: Json = field(default_factory=dict)
     _index: Positions | None = None
+    _frame_index: pd.Index | None = None
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -64,7 +65,7 @@ class Dataset:
 
     @property
     def frame(self) -> pd.DataFrame:
-        """A copy of the table. Its index counts the rows first read from 0; subsets keep it."""
+        """A copy, with a DataFrame's own index or else a count from 0. Subsets keep the index."""
         return pd.DataFrame({name: self[name] for name in self.names})
 
     def find(self, name: str) -> str | None:
@@ -229,8 +230,12 @@ class Dataset:
 
     def _labels_of_rows(self) -> pd.Index:
         index = None if self._index is None else pd.Index(self._index)
+        if index is None:
+            return pd.RangeIndex(len(self)) if self._frame_index is None else self._frame_index
         # A resample repeats rows, and their old labels would no longer tell them apart.
-        return index if index is not None and index.is_unique else pd.RangeIndex(len(self))
+        if not index.is_unique:
+            return pd.RangeIndex(len(self))
+        return index if self._frame_index is None else self._frame_index.take(index)
 
     def _candidates(self, name: str) -> list[str]:
         columns, wanted = self._columns.values(), loose(str(name))

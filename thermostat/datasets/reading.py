@@ -109,7 +109,8 @@ def _refuse_options(name: str, **options: object) -> None:
 def _load(source: Any) -> tuple[bytes, str]:
     if not isinstance(source, str | os.PathLike):
         raise InputError(
-            f"Data must be a path, a bundled name or a DataFrame, not {type(source).__name__}."
+            f"Data must be a path, a bundled name or a DataFrame, not {type(source).__name__}. "
+            'Name the columns in one, as in pandas.DataFrame({"T": T, "P": P}).'
         )
     name = os.fspath(source)
     if name == "-":

@@ -38,8 +38,10 @@ def from_frame(frame: pd.DataFrame, decimal: str | None, wide: str | None) -> Da
     limits.check_size(source, *frame.shape)
     if frame.empty:
         raise InputError("The DataFrame is empty.")
-    counted = frame.index.dtype.kind in "iu" and not frame.index.hasnans
-    rows = frame.index.tolist() if counted else list(range(1, len(frame) + 1))
+    # Without its names, the index cannot be confused with the columns made from it.
+    index = frame.index.set_names([None] * frame.index.nlevels)
+    whole = index.dtype.kind in "iu" and not index.hasnans
+    rows = index.tolist() if whole else list(range(1, len(frame) + 1))
     if wide is None and isinstance(frame.columns.name, str) and frame.columns.dtype.kind in "iuf":
         wide = frame.columns.name if frame.shape[1] > 1 and frame.index.name else None
     named = any(name is not None and name not in frame.columns for name in frame.index.names)
@@ -62,7 +64,8 @@ def from_frame(frame: pd.DataFrame, decimal: str | None, wide: str | None) -> Da
     for column in ready.values():
         digest.update(column.values.tobytes())
     data = _assemble(table, ready, source, {"form": source}, decimal, wide)
-    return replace(data, sha256=digest.hexdigest())
+    same_rows = np.array_equal(data.rows, rows)
+    return replace(data, sha256=digest.hexdigest(), _frame_index=index if same_rows else None)
 
 
 def cell_text(value: Any) -> str:

@@ -3,6 +3,8 @@
 import inspect
 import runpy
 from collections.abc import Callable, Sequence
+from functools import partial
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -31,18 +33,34 @@ def load_function(reference: str) -> Function:
 
 
 def function_name(function: Function) -> str:
+    if isinstance(function, partial):
+        return function_name(function.func)
     return getattr(function, "__name__", type(function).__name__)
 
 
 def argument_names(function: Function) -> list[str]:
-    """Return the names of a function's arguments, each a column or a parameter."""
-    arguments = inspect.signature(function).parameters.values()
-    if any(a.kind not in (a.POSITIONAL_OR_KEYWORD, a.KEYWORD_ONLY) for a in arguments):
+    """Return the arguments that are columns or parameters. Settings keep their defaults."""
+    try:
+        arguments = list(inspect.signature(function).parameters.values())
+    except (ValueError, TypeError):
+        arguments = []
+    named = all(a.kind in (a.POSITIONAL_OR_KEYWORD, a.KEYWORD_ONLY) for a in arguments)
+    if not (arguments and named):
         raise InputError(
             f"The function {function_name(function)} must name each of its columns and "
             "parameters, as in def model(T, A, B). Remove *args, **kwargs and /."
         )
-    return [argument.name for argument in arguments]
+    given = function.keywords if isinstance(function, partial) else {}
+    return [
+        a.name
+        for a in arguments
+        if a.name not in given
+        and (a.default is a.empty or a.default is None or _is_number(a.default))
+    ]
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
 
 
 def from_function(function: Function, inputs: Sequence[Variable], output: Variable) -> Model:
@@ -50,8 +68,8 @@ def from_function(function: Function, inputs: Sequence[Variable], output: Variab
     name, arguments = function_name(function), argument_names(function)
     free = [argument for argument in arguments if argument not in [v.name for v in inputs]]
     defaults = [inspect.signature(function).parameters[argument].default for argument in free]
-    start = [value if isinstance(value, int | float) else 1.0 for value in defaults]
-    has_start = any(isinstance(value, int | float) for value in defaults)
+    start = [float(value) if _is_number(value) else 1.0 for value in defaults]
+    has_start = any(map(_is_number, defaults))
 
     def bind(columns: Columns) -> Bound:
         return Bound(
@@ -82,9 +100,10 @@ class _Batched:
         return result.reshape(*theta.shape[:-1], self.rows)
 
     def _call(self, values: Sequence[Any], columns: Columns) -> Array:
-        result = np.asarray(
-            self.function(**columns, **dict(zip(self.parameters, values, strict=True)))
-        )
+        returned = self.function(**columns, **dict(zip(self.parameters, values, strict=True)))
+        if returned is None:
+            raise TypeError("it returns nothing")
+        result = np.asarray(returned)
         if np.iscomplexobj(result):
             return np.where(result.imag == 0, result.real, np.nan)
         return result.astype(float)
