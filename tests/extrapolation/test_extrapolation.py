@@ -100,3 +100,18 @@ def test_leave_one_out_equals_separate_refits(model):
 def test_the_range_is_scanned(model, fix, found):
     fit = ts.fit(model, table(3 * X), fix=fix)
     assert [finding.kind for finding in check_range(fit, {"x": (1, 30)})] == found
+
+
+@pytest.mark.parametrize(
+    ("at", "severities"),
+    [
+        ({"T": [200, 300]}, []),
+        ({"T [degC]": 25}, []),
+        ({"T": 350}, ["note"]),
+        ({"T": 600}, ["warning"]),
+        ({"T": [25, 300]}, ["serious"]),
+    ],
+)
+def test_a_prediction_outside_the_data_or_past_a_pole_says_so(at, severities):
+    result = ts.validate("vft", "acetone-viscosity", predict={"at": at}, holdout="none", quick=True)
+    assert [f.severity for f in result.findings if f.kind == "beyond-the-data"] == severities

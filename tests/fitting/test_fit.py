@@ -250,3 +250,51 @@ def test_rounded_parameters_reproduce_the_fit_and_fewer_digits_do_not():
     assert ts.fit(VFT, "acetone-viscosity", fix=rounded).sse < 1.005 * fit.sse
     as_errors_suggest = {"A": -3.6, "B": 640, "C": -33}
     assert ts.fit(VFT, "acetone-viscosity", fix=as_errors_suggest).sse > 1.1 * fit.sse
+
+
+def test_a_function_that_centres_on_its_own_rows_is_refused():
+    with pytest.raises(ts.InputError, match="depends on the other rows"):
+        ts.fit(lambda x, a, b: a + b * (x - x.mean()), line())
+    assert ts.fit(lambda x, a, b: a + b * (x - 5.5), line()).params["b"] == pytest.approx(3, 0.01)
+
+
+def test_pandas_labels_are_kept_in_sigma_and_in_predictions():
+    data = line().assign(u=np.linspace(1, 0.1, 20))
+    fit = ts.fit("y = a + b*x", data, sigma=data["u"].sort_values())
+    assert fit.sse == pytest.approx(ts.fit("y = a + b*x", data, sigma="u").sse)
+    some = data.loc[[7, 3], ["x"]]
+    assert fit.predict(some).to_dict() == pytest.approx(fit.predicted[[7, 3]].to_dict())
+    assert fit.band(some).index.tolist() == [7, 3]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"bounds": ([0, 0], [9, 9])},
+        {"sigma": ["a"] * 20},
+        {"sigma_x": 0.1},
+        {"sigma_x": {"x": np.ones(20)}},
+        {"x": np.ones(20)},
+        {"observed": np.ones(20)},
+        {"where": np.ones(20, bool)},
+        {"fix_from": "a"},
+    ],
+)
+def test_an_argument_of_the_wrong_type_is_named(options):
+    with pytest.raises(ts.InputError, match=next(iter(options))):
+        ts.fit("y = a + b*x", line(), **{"sigma": 1} | options)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda data: ts.check(data, observed="eta", predicted="u"),
+        lambda data: ts.fit("eta = a + b*T", data, sigma="u"),
+        lambda data: ts.fit("andrade", data, observed="u"),
+    ],
+)
+def test_a_named_column_in_the_wrong_unit_is_not_swapped_for_another(call):
+    x = np.linspace(1, 2, 8)
+    data = pd.DataFrame({"T [K]": 300 * x, "eta [cP]": 1 / x, "u [bar]": x})
+    with pytest.raises(ts.InputError, match=r"u \[bar\].* cannot be converted"):
+        call(data)

@@ -139,3 +139,28 @@ def test_a_refit_that_runs_away_casts_doubt_on_its_holdout():
     fit = fitted("y = a*x/(abs(b) + x)", np.where(X < 5, X + 0.02 * X**2, 5 + 0.1 * X) + NOISE)
     assert "ambiguous-extrapolation" in kinds(ts.extrapolate(fit, "x > 5"))
     assert "ambiguous-extrapolation" not in kinds(ts.extrapolate(fit, "x < 2"))
+
+
+def test_a_redundant_pair_in_a_function_is_not_said_to_run_away():
+    def arrhenius(T, A, E, R=8.314):
+        return A * np.exp(E / R / T)
+
+    T = np.linspace(280, 380, 15)
+    data = pd.DataFrame({"T": T, "y": np.exp(1200 / T - 4 + NOISE / 10)})
+    assert kinds(ts.fit(arrhenius, data)) == ["unidentifiable", "mistaken-name"]
+    assert not kinds(ts.fit(arrhenius, data, fix={"R": 8.314}))
+
+
+@pytest.mark.parametrize(
+    ("model", "name"),
+    [
+        ("y = a*x/R", "R"),
+        ("y = a*x + b*p", "p"),
+        ("y = a*x + b*q", None),
+        ("y = R*x + p", None),
+    ],
+)
+def test_a_constant_or_column_taken_for_a_parameter_is_pointed_out(model, name):
+    fit = ts.fit(model, pd.DataFrame({"x": X, "P": np.cos(X), "y": 9 + 3 * X + NOISE}))
+    mistaken = [f.parameter for f in fit.findings if f.kind == "mistaken-name"]
+    assert mistaken == ([name] if name else [])

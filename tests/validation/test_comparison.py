@@ -134,3 +134,29 @@ def test_a_condition_that_the_model_ignores_is_named(effect, named):
     data = pd.DataFrame({"t": x, "mass fraction of water": water, "y": x + effect * water + noise})
     kinds = [f.kind for f in ts.validate("y = a + b*t", data, quick=True, holdout=[]).findings]
     assert ("ignored-condition" in kinds) == named
+
+
+def test_predictions_with_gaps_are_compared_where_both_have_a_value():
+    errors = np.random.default_rng(3).normal(0, [[0.01], [0.2]], (2, 20))
+    data = noisy(5 + X).assign(near=lambda d: d["y"] + errors[0], far=lambda d: d["y"] + errors[1])
+    data.loc[[3, 4], "far"] = data.loc[9, "near"] = np.nan
+    found = comparison(ts.check(data, observed="y", predicted=data.columns[-2:]).to_dict())
+    gaps = np.delete(np.abs(errors[1]) - np.abs(errors[0]), [3, 4, 9])
+    assert found["p"]["far"] == pytest.approx(stats.wilcoxon(gaps).pvalue)
+    assert "17 points" in found["verdict"]
+
+
+def test_models_with_uncertain_inputs_are_ranked_by_their_likelihood():
+    data = noisy(2 + X + 0.1 * X**2)
+    result = validated([LINE, PARABOLA], data, sigma=0.1, absolute_sigma=True, sigma_x={"x": 0.05})
+    scores = []
+    for entry in result["results"]:
+        curve = np.polynomial.Polynomial([p["value"] for p in entry["parameters"].values()])
+        spread = np.hypot(0.1, 0.05 * curve.deriv()(X))
+        scores.append(2 * len(curve) - 2 * stats.norm.logpdf(data["y"], curve(X), spread).sum())
+    assert comparison(result)["delta_aicc"][LINE] == pytest.approx(scores[0] - scores[1], rel=1e-5)
+
+
+def test_the_model_with_too_few_points_for_a_score_is_named():
+    verdict = comparison(validated([LINE, PARABOLA], noisy(2 + X).head(5)))["verdict"]
+    assert f"too few points to score “{PARABOLA}”," in verdict

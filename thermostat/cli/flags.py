@@ -93,7 +93,12 @@ Derive = Annotated[
     _flag("derive", "NAME=FORMULA", "A quantity computed from the parameters, with its interval."),
 ]
 Predict = Annotated[
-    Texts, _flag("predict", "T=350,P=1", "Predict at these conditions, with an interval.")
+    Texts,
+    _flag(
+        "predict",
+        "T=350,P=1",
+        'Predict at these conditions, in the file\'s units or as "T [degC]=25".',
+    ),
 ]
 
 Outputs = Annotated[
@@ -130,8 +135,6 @@ def study_keys(given: dict[str, Any]) -> dict[str, Any]:
     }
     for name in keys.keys() & {*_ONE_TO_A_FLAG, *_SEVERAL_TO_A_FLAG}:
         keys[name] = pairs(name, keys[name])
-    if keys.get("holdout") == ["none"]:
-        keys["holdout"] = []
     if "bounds" in keys:
         keys["bounds"] = {name: _ends(name, text) for name, text in keys["bounds"].items()}
     if "predict" in keys:

@@ -1,6 +1,6 @@
 """How a fit behaves away from the points it was fitted to."""
 
-from thermostat.extrapolation.domain import check_range
+from thermostat.extrapolation.domain import check_range, check_reach
 from thermostat.extrapolation.holdout import Extrapolation, extrapolate
 from thermostat.extrapolation.leave_one_out import leave_one_out
 from thermostat.extrapolation.splits import (
@@ -15,6 +15,7 @@ __all__ = [
     "Extrapolation",
     "check_holdout",
     "check_range",
+    "check_reach",
     "default_holdouts",
     "extrapolate",
     "leave_one_out",

@@ -1,9 +1,10 @@
 """Look between and beyond the points for a pole, a gap or the wrong trend."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 
+from thermostat.datasets import Dataset
 from thermostat.errors import InputError
 from thermostat.findings import Finding
 from thermostat.fitting import Fit, Problem
@@ -34,6 +35,41 @@ def check_range(fit: Fit, ranges: Mapping[str, tuple[float, float]]) -> list[Fin
                 findings.append(finding)
                 break
     return findings
+
+
+def check_reach(fit: Fit, conditions: Dataset) -> Iterator[Finding]:
+    """Say where new conditions lie outside the data, and what lies on the way there."""
+    problem, inputs = fit.problem, fit.problem.at(conditions).columns
+    for name, source in problem.sources.items():
+        column = source.column
+        if column not in problem.variables or name not in inputs:
+            continue
+        low, high = problem.variables[column].min(), problem.variables[column].max()
+        wanted = (inputs[name] - source.offset) / source.factor
+        beyond = np.maximum(low - wanted, wanted - high) / (high - low)
+        if not beyond.max() > 1e-9:
+            continue
+        unit = f" {problem.data.unit(column) or ''}".rstrip()
+        # The scan cannot see a pole that lies on the last point of its grid.
+        margin = 1e-6 * (high - low)
+        ways = [(wanted.min() - margin, low), (high, wanted.max() + margin)]
+        on_the_way = [f for way in ways for f in check_range(fit, {column: way})]
+        poles = [finding for finding in on_the_way if finding.kind == "pole"]
+        yield Finding(
+            "beyond-the-data",
+            "serious" if poles else "warning" if beyond.max() > 1 else "note",
+            f"The prediction at {column} = {wanted[beyond.argmax()]:g}{unit} lies outside the data "
+            f"({low:g} to {high:g}{unit}). "
+            + (
+                "The equation has a pole between the data and a prediction, and values at or past "
+                "it are meaningless."
+                if poles
+                else (
+                    "Its interval assumes that the equation still holds there, which these data "
+                    "cannot show."
+                )
+            ),
+        )
 
 
 def _representative_rows(problem: Problem, column: str) -> list[int]:

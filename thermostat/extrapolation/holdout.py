@@ -102,6 +102,8 @@ def extrapolate(fit: Fit, holdout: str | None = None, *, level: float = 0.95) ->
     0.84 % inside, 2.42 % outside
     """
     check_level(level)
+    if not isinstance(fit, Fit) or not isinstance(holdout, str | None):
+        raise InputError('extrapolate takes the result of fit, and one hold-out such as "T > 290".')
     problem = fit.problem
     holdout = holdout or next(iter(default_holdouts(problem)), None)
     if holdout is None:

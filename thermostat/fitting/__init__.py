@@ -1,6 +1,6 @@
 """Objective, starts, solvers and the `Fit`."""
 
-from thermostat.fitting.api import fit, require_points, solve
+from thermostat.fitting.api import fit, fit_problem, solve
 from thermostat.fitting.batch import Solutions, chunks, solve_batch
 from thermostat.fitting.binding import Binding
 from thermostat.fitting.evaluation import evaluate
@@ -22,9 +22,9 @@ __all__ = [
     "chunks",
     "evaluate",
     "fit",
+    "fit_problem",
     "model",
     "predictions",
-    "require_points",
     "resolve_model",
     "set_up",
     "solve",

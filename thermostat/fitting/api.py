@@ -79,29 +79,59 @@ def fit(
     >>> print(f"B = {result.params['B']:.1f} ± {result.stderr['B']:.1f} K")
     B = 642.7 ± 38.2 K
     """
-    table, weighting = _with_sigma(read(data), sigma)
-    earlier = [fix_from] if isinstance(fix_from, Fit) else fix_from
+    table, weighting = _with_sigma(read(data), _in_order_of(data, sigma))
+    earlier = fix_from if isinstance(fix_from, Sequence) else [fix_from]
+    if not all(isinstance(stage, Fit) for stage in earlier):
+        raise InputError("fix_from takes earlier fits. To hold values by name, use fix.")
+    if not isinstance(where, str | None):
+        raise InputError('Give where as text, such as "T < 350", or filter the DataFrame first.')
     options = Options(
         objective=objective,
         start={} if start is None else start,
         fix={} if fix is None else fix,
         fix_from=merged([stage.stage for stage in earlier]),
-        bounds=bounds or {},
+        bounds={} if bounds is None else bounds,
         sigma=weighting,
         absolute_sigma=absolute_sigma,
-        sigma_x=sigma_x or {},
+        sigma_x={} if sigma_x is None else sigma_x,
         loss=loss,
         observed=observed,
-        along=[x] if isinstance(x, str) else x,
+        along=[x] if isinstance(x, str) else [] if x is None else np.ravel(x).tolist(),
     )
     table = table if where is None else table.where(where)
     problem = set_up(resolve_model(model, table, observed), table, options)
     options.check_names(problem.model, problem.all_names)
-    require_points(problem)
-    return solve(problem)
+    return fit_problem(problem)
 
 
-def require_points(problem: Problem) -> None:
+def fit_problem(problem: Problem) -> Fit:
+    """Solve a problem as the user gave it, refusing one whose analyses would mislead."""
+    _require_points(problem)
+    result = solve(problem)
+    _require_rows_to_stand_alone(result)
+    return result
+
+
+def _require_rows_to_stand_alone(result: Fit) -> None:
+    """Hold-outs, bands and predictions call a user's model on other rows than the fitted ones."""
+    problem, curve = result.problem, result.problem.curve(result.theta)
+    # Built-in models, which cite a source, are known to be sound and may be slow to bind.
+    if problem.model.source or problem.n < 2:
+        return
+    # A numerical integral may differ a little with the rows, which is harmless below the scatter.
+    allowed = np.sqrt(max(result.sse / problem.n, 1e4 * problem.rounding)) + 1e-4 * np.ptp(curve)
+    for half in np.array_split(problem.order, 2):
+        rows = np.sort(half)
+        alone = problem.take(rows, same_parameters=True).curve(result.theta)
+        if np.abs(alone - curve[rows]).max() > allowed:
+            raise InputError(
+                f"The value of {problem.model.name} for one row depends on the other rows, as with "
+                "T.mean() or T[0], so its predictions would be wrong. Write that reference value "
+                "as a number."
+            )
+
+
+def _require_points(problem: Problem) -> None:
     """Refuse a fit that would leave nothing over to judge it by."""
     k = len(problem.free)
     if problem.n <= k:
@@ -128,10 +158,21 @@ def solve(problem: Problem, hint: Array | None = None) -> Fit:
     return replace(result, minima=_other_minima(result, found))
 
 
+def _in_order_of(data: DataSource, sigma: str | ArrayLike | None) -> str | ArrayLike | None:
+    """Match a Series to a DataFrame's rows by label, as pandas would."""
+    if not isinstance(sigma, pd.Series) or not isinstance(data, pd.DataFrame):
+        return sigma
+    labelled = sigma.index.is_unique and data.index.isin(sigma.index).all()
+    return sigma.loc[data.index] if labelled else sigma
+
+
 def _with_sigma(data: Dataset, sigma: str | ArrayLike | None) -> tuple[Dataset, str | float | None]:
     if sigma is None or isinstance(sigma, str):
         return data, sigma
-    values = np.asarray(sigma, dtype=float)
+    try:
+        values = np.asarray(sigma, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError("Give sigma as numbers, or as the name of a column.") from None
     if not values.ndim:
         return data, float(values)
     if values.shape != (len(data),):

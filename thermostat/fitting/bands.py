@@ -10,7 +10,7 @@ import pandas as pd
 from thermostat.datasets import Dataset
 from thermostat.errors import InputError
 from thermostat.fitting.binding import Binding
-from thermostat.fitting.problem import Conditions, Problem
+from thermostat.fitting.problem import Conditions, Problem, index_of
 from thermostat.fitting.scales import from_scale, scale_slope
 from thermostat.fitting.weights import STATED, uncertainties
 from thermostat.quantities import Array
@@ -66,7 +66,8 @@ def band_at(fit: Fit, conditions: Conditions, level: float) -> pd.DataFrame:
     predicted = binding.measured(fit.params.to_numpy())
     main = next((name for name in problem.variables if data.find(name)), None)
     along = None if main is None else (main, data.numbers(data.resolve(main)))
-    return band(fit, binding, new_weights(problem, predicted, along, data), level)
+    bands = band(fit, binding, new_weights(problem, predicted, along, data), level)
+    return bands.set_axis(index_of(conditions, len(bands)))
 
 
 @np.errstate(all="ignore")

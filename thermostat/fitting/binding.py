@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from thermostat.datasets import Dataset, Match
-from thermostat.errors import NotAvailableError
+from thermostat.datasets import Dataset, Match, display_unit, match
+from thermostat.errors import InputError, NotAvailableError
 from thermostat.fitting.differences import differences
 from thermostat.fitting.scales import from_scale, scale_slope, to_scale
 from thermostat.models.base import Bound, Columns, Model, Parameter, Scale
-from thermostat.quantities import Array, Positions
+from thermostat.quantities import Array, Positions, Variable
 
 
 @dataclass(frozen=True)
@@ -110,6 +110,17 @@ class Binding:
         exact = own.jacobian
         jacobian = exact and (lambda params: spread(exact(selected(params))))
         return replace(self, bound=Bound(tuple(parameters), predict, None, jacobian))
+
+
+def match_named(data: Dataset, variable: Variable) -> Match:
+    """Convert a column that the user named; `match` would try another if its unit is off."""
+    found = match(data, [variable])[variable.name]
+    if found.column != variable.name:
+        raise InputError(
+            f'{data.source}: the column "{data.header(variable.name)}" cannot be converted to '
+            f"{display_unit(variable.unit or '')}. Name another, or correct its unit with --unit."
+        )
+    return found
 
 
 def bind(

@@ -10,7 +10,7 @@ from thermostat.errors import InputError
 from thermostat.expressions import parse_formula
 from thermostat.fitting.binding import bind
 from thermostat.fitting.options import Options
-from thermostat.fitting.problem import Conditions, as_table
+from thermostat.fitting.problem import Conditions, as_table, index_of
 from thermostat.fitting.resolve import ModelSource, is_python_file, resolve_model, split_builtin
 from thermostat.models.base import Model
 from thermostat.phrases import listed
@@ -26,6 +26,8 @@ def evaluate(
     >>> evaluate("andrade", {"T [degC]": 26.85}, {"A": -4, "B": 1200}).round(6).tolist()
     [1.0]
     """
+    if params is not None and not hasattr(params, "items"):
+        raise InputError('Give params by name, as in {"A": 1.0} or fit.params.')
     data, options = as_table(conditions), Options(fix={} if params is None else params)
     if not isinstance(model, str | Model) or is_python_file(model):
         raise InputError("evaluate takes a formula or a built-in model. Call a function directly.")
@@ -39,5 +41,7 @@ def evaluate(
     if missing := [name for name, value in values.items() if value is None]:
         raise InputError(f"{made.name} needs a value for {listed(missing)}. Add it to params.")
     return pd.Series(
-        binding.measured(np.array(list(values.values()), float)), name=made.output.name
+        binding.measured(np.array(list(values.values()), float)),
+        index_of(conditions, len(data)),
+        name=made.output.name,
     )

@@ -152,4 +152,11 @@ def _running_away(problem: Problem, theta: Array, suspects: Mask, probes: Array,
 
 def _rank_at(problem: Problem, theta: Array) -> int:
     slopes = np.nan_to_num(problem.jacobian(theta), posinf=0, neginf=0)
-    return _decompose(problem, slopes, _alive(problem, theta, slopes, 0.0))[3]
+    alive = _alive(problem, theta, slopes, 0.0)
+    _, values, _, rank = _decompose(problem, slopes, alive)
+    if problem.binding.bound.jacobian is not None:
+        return rank
+    # Away from the fit, the error of the differences can pass for one more direction.
+    errors = (problem.jacobian(theta, precise=False) - slopes)[alive]
+    blur = np.linalg.norm(errors / np.linalg.norm(slopes[alive], axis=1, keepdims=True))
+    return min(rank, int((values > blur).sum()))

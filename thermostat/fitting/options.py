@@ -3,12 +3,20 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import Any, get_args
 
 from thermostat.errors import InputError, suggest
 from thermostat.fitting.loss import LossName
 from thermostat.fitting.stages import Stage
 from thermostat.models.base import Model, Objective, Parameter
+
+_BY_NAME = {
+    "start": '"A": 1.0',
+    "fix": '"A": 1.0',
+    "bounds": '"A": (0, None)',
+    "sigma_x": '"T": 0.1',
+}
 
 
 @dataclass(frozen=True)
@@ -33,10 +41,15 @@ class Options:
             if value is not None and value not in get_args(choices):
                 advice = suggest(str(value), get_args(choices))
                 raise InputError(f'There is no {option} "{value}". {advice}')
+        for option, example in _BY_NAME.items():
+            if not hasattr(getattr(self, option), "items"):
+                raise InputError(f"Give {option} by name, as in {option}={{{example}}}.")
+        if not all(isinstance(size, str | Real) for size in self.sigma_x.values()):
+            raise InputError("Give each sigma_x as one number, or as the name of a column.")
+        if not all(isinstance(name, str | None) for name in (self.observed, *self.along)):
+            raise InputError("Give observed and x as the names of columns, not as their values.")
         for option in ("start", "fix"):
             given = getattr(self, option)
-            if not hasattr(given, "items"):
-                raise InputError(f'Give {option} by parameter name, as in {option}={{"A": 1.0}}.')
             numbers = {name: _number(option, name, value) for name, value in given.items()}
             object.__setattr__(self, option, numbers)
         limits = {name: _limits(name, pair) for name, pair in self.bounds.items()}

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from thermostat.datasets import Dataset, DataSource, Match, match, read
 from thermostat.errors import InputError
-from thermostat.fitting.binding import Binding, bind
+from thermostat.fitting.binding import Binding, bind, match_named
 from thermostat.fitting.loss import Loss
 from thermostat.fitting.options import Options
 from thermostat.fitting.scales import scale_slope, to_scale
@@ -222,7 +222,7 @@ class Problem:
             elif column is not None and unit and not data.unit(column):
                 data = read(data, unit={column: unit})
             elif column is not None and unit and variable.unit is None:
-                (same,) = match(data, [replace(variable, name=column, unit=unit)]).values()
+                same = match_named(data, replace(variable, name=column, unit=unit))
                 data = data.with_column(
                     column, data.numbers(column) * same.factor + same.offset, unit
                 )
@@ -241,8 +241,17 @@ class Problem:
         return values if self._unweighted else values * self.weights
 
 
+def index_of(conditions: Conditions, rows: int) -> pd.Index:
+    """Label results as a DataFrame of conditions is labelled, so that they can be joined to it."""
+    if isinstance(conditions, pd.DataFrame) and len(conditions) == rows:
+        return conditions.index
+    return pd.RangeIndex(rows)
+
+
 def as_table(conditions: Conditions) -> Dataset:
     """Read conditions; in a mapping such as `{"T": [300, 350], "P": 1}`, one value serves all."""
+    if isinstance(conditions, int | float | list | tuple | np.ndarray | pd.Series):
+        raise InputError('Give the conditions by name, as in {"T": [300, 350]}.')
     if not isinstance(conditions, Mapping):
         return read(conditions)
     try:
@@ -251,4 +260,6 @@ def as_table(conditions: Conditions) -> Dataset:
         frame.index += 1
     except ValueError:
         raise InputError("The conditions differ in length. Give as many of each.") from None
+    if frame.empty:
+        raise InputError("No conditions are given. Give at least one, such as T = 300.")
     return replace(read(frame), source="The list of conditions")

@@ -12,6 +12,7 @@ import numpy as np
 from thermostat.datasets import Dataset, convert, read
 from thermostat.errors import InputError, suggest
 from thermostat.expressions import names, parse_formula
+from thermostat.fitting.binding import match_named
 from thermostat.fitting.setup import match_columns
 from thermostat.models.base import Model, Parameter
 from thermostat.models.formula import from_equation
@@ -134,9 +135,14 @@ def predictions(data: Dataset, observed: str, predicted: str, along: Sequence[st
         )
     unit = data.unit(measured) if data.unit(calculated) else None
     variables = [Variable(data.resolve(name)) for name in along]
-    return from_predictions(
-        Variable(calculated, unit, auxiliary=True), Variable(measured), variables
-    )
+    if Variable(measured) in variables:
+        raise InputError(
+            f'--x: errors always trend with the measured column "{measured}", as they hold its '
+            "scatter. Name a condition, or leave --x out to test along the predicted value."
+        )
+    column = Variable(calculated, unit, auxiliary=True)
+    match_named(data, column)
+    return from_predictions(column, Variable(measured), variables)
 
 
 def located(source: Any, folder: Path) -> Any:
@@ -148,7 +154,7 @@ def located(source: Any, folder: Path) -> Any:
 
 
 def _entry(name: str) -> tuple[str, Builtin]:
-    known, key = builtins(), name.strip().lower().replace("_", "-")
+    known, key = builtins(), str(name).strip().lower().replace("_", "-")
     if key not in known:
         raise InputError(
             f'There is no built-in model "{name}". {suggest(key, known)} '

@@ -13,7 +13,7 @@ from thermostat.display import Displayed
 from thermostat.findings import Finding, ranked
 from thermostat.fitting.bands import band_at, student_t
 from thermostat.fitting.identifiability import Diagnosis
-from thermostat.fitting.problem import Conditions, Problem
+from thermostat.fitting.problem import Conditions, Problem, index_of
 from thermostat.fitting.stages import Stage
 from thermostat.fitting.verdicts import fit_findings
 from thermostat.quantities import Array
@@ -174,7 +174,9 @@ class Fit(Displayed):
     def predict(self, conditions: Conditions) -> pd.Series:
         """Predict the measured quantity at new conditions, such as `{"T": [330, 350]}`."""
         values = self.problem.at(conditions).measured(self.params.to_numpy())
-        return pd.Series(values, name=self.problem.binding.output.column)
+        return pd.Series(
+            values, index_of(conditions, len(values)), name=self.problem.binding.output.column
+        )
 
     def band(self, conditions: Conditions, level: float = 0.95) -> pd.DataFrame:
         """Predict with the confidence band of the curve and the prediction band of a new point.
@@ -193,4 +195,6 @@ class Fit(Displayed):
         return "\n".join(filter(None, [*lines, *(finding.message for finding in self.findings)]))
 
     def _by_row(self, values: Array, name: str) -> pd.Series:
-        return pd.Series(values, self.problem.data[self.problem.binding.output.column].index, name=name)
+        return pd.Series(
+            values, self.problem.data[self.problem.binding.output.column].index, name=name
+        )

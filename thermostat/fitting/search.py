@@ -66,8 +66,8 @@ def search(problem: Problem, hint: Array | None = None) -> Search:
             break
         # In a long, curved valley, drawing afresh and solving for the linear part gets further
         # than more steps do.
-        best = minima[0].theta[np.newaxis]
-        nearby = np.vstack([best, drawn_starts(small, best, 300 * k)])
+        deepest = minima[0].theta[np.newaxis]
+        nearby = np.vstack([deepest, drawn_starts(small, deepest, 300 * k)])
         ends = np.vstack([*(m.theta for m in minima), _descend(small, parts, nearby, 1)])
         before, minima = minima[0].cost, _polished(problem, small, ends, given)
         if minima and minima[0].cost > before * (1 - 1e-3):

@@ -6,7 +6,7 @@ import numpy as np
 
 from thermostat.datasets import Dataset, Match, compositions, match
 from thermostat.errors import InputError
-from thermostat.fitting.binding import bind
+from thermostat.fitting.binding import bind, match_named
 from thermostat.fitting.options import Options
 from thermostat.fitting.problem import Problem
 from thermostat.fitting.starts import trial_points
@@ -60,6 +60,7 @@ def match_columns(
     output = model.output
     if observed is not None:
         output = replace(output, name=data.resolve(observed), aliases=())
+        match_named(data, output)
     wanted = [variable for variable in model.inputs if variable.name not in model.constants]
     if output.name in [variable.name for variable in wanted]:
         raise InputError(

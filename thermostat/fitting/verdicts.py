@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 # More flat directions than this are counted, not spelled out.
 _MOST_DIRECTIONS = 3
+_GAS_CONSTANT = "If it is the gas constant, write its value, or add --fix R=8.314 for J/(mol K)."
 
 
 def fit_findings(fit: Fit) -> Iterator[Finding]:
@@ -28,6 +29,7 @@ def fit_findings(fit: Fit) -> Iterator[Finding]:
             "or bounds, or simplify the model.",
         )
     yield from _flat_directions(fit)
+    yield from _mistaken_names(fit)
     yield from _bounds(fit)
     yield from _loose(fit)
     yield from _dilution(fit)
@@ -104,6 +106,20 @@ def _flat_directions(fit: Fit) -> Iterator[Finding]:
                 "tell them apart.",
                 first,
             )
+
+
+def _mistaken_names(fit: Fit) -> Iterator[Finding]:
+    """Name an undetermined parameter that was probably meant as a constant or a column."""
+    problem = fit.problem
+    used = {problem.binding.output.column, *(source.column for source in problem.sources.values())}
+    for name in np.array(problem.names, str)[fit.diagnosis.undetermined].tolist():
+        column = problem.data.find(name)
+        remedy = _GAS_CONSTANT if name == "R" else None
+        if column is not None and column not in used:
+            remedy = f"If it is the column {column}, write it so: letter case counts."
+        if remedy and not problem.model.source:
+            message = f"{name} was taken as a parameter to fit. {remedy}"
+            yield Finding("mistaken-name", "warning", message, name)
 
 
 def _bounds(fit: Fit) -> Iterator[Finding]:

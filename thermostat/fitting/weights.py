@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from thermostat.datasets import Dataset, match
+from thermostat.datasets import Dataset
 from thermostat.errors import InputError, suggest
+from thermostat.fitting.binding import match_named
 from thermostat.fitting.problem import Problem
 from thermostat.fitting.scales import scale_slope
 from thermostat.quantities import Array, Variable
@@ -49,7 +50,7 @@ def _from_column(data: Dataset, column: str, other: str) -> Array:
         return values / 100 * np.abs(data.numbers(column))
     if unit and wanted and unit != wanted:
         # A difference takes the factor between two units, never the offset.
-        return values * match(data, [Variable(other, wanted)])[other].factor
+        return values * match_named(data, Variable(other, wanted)).factor
     return values
 
 

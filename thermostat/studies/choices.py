@@ -52,7 +52,8 @@ def choose_models(analysis: Analysis, data: Dataset, folder: Path) -> list[Choic
     for label in labels:
         if labels.count(label) > 1:
             raise InputError(
-                f'The model "{label}" is given twice. Remove one, or label them apart.'
+                f'The model "{label}" is given twice. Remove one, or label them apart: in a study'
+                ' or in Python, give "model" and "label" together.'
             )
     by = [] if analysis.pooled else analysis.by
     known = [_names_in_any_group(choice, data, by) for choice in choices]

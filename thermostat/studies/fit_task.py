@@ -6,7 +6,7 @@ from functools import partial
 from thermostat.datasets import Dataset
 from thermostat.errors import FitError, NotAvailableError, ThermostatError
 from thermostat.findings import Finding
-from thermostat.fitting import Options, Problem, require_points, set_up, solve
+from thermostat.fitting import Options, Problem, fit_problem, set_up
 from thermostat.models.base import Model
 from thermostat.quantities import Json
 from thermostat.reporting.storage import plain
@@ -29,8 +29,7 @@ class FitTask:
         streams = partial(generator_for, self.seed, self.label, tuple(self.group.values()))
         try:
             problem = self.problem()
-            require_points(problem)
-            fit = solve(problem)
+            fit = fit_problem(problem)
             entry = assess(fit, self.settings, streams)
         except (ThermostatError, ArithmeticError, ValueError) as error:
             return self.failed(error)

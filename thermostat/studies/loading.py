@@ -121,6 +121,11 @@ def _with_defaults(own: dict[str, Any], shared: dict[str, Any], source: str) -> 
     command = str(own.get("command", shared.get("command", "fit")))
     used = keys_of(command)
     for key in own:
+        if key in Study.model_fields and key not in Analysis.model_fields:
+            raise InputError(
+                f'{source}: "{key}" applies to the whole study. Move it above the first'
+                " [[analysis]]."
+            )
         if key in Analysis.model_fields and key not in used:
             users = [name for name in ("fit", "check", "audit", "table") if key in keys_of(name)]
             raise InputError(

@@ -3,7 +3,9 @@
 import re
 from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+import numpy as np
+import pandas as pd
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
 from thermostat.seeds import DEFAULT_SEED
 
@@ -12,9 +14,16 @@ MAX_MODELS = 50
 MAX_ANALYSES = 200
 MAX_RESAMPLES = 1_000_000
 
+_SEQUENCES = (list, tuple, np.ndarray, pd.Index)
+
 Item = TypeVar("Item")
 Several = Annotated[
-    list[Item], BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given])
+    list[Item],
+    BeforeValidator(lambda given: list(given) if isinstance(given, _SEQUENCES) else [given]),
+]
+ByName = Annotated[
+    dict[str, float],
+    BeforeValidator(lambda given: given.to_dict() if isinstance(given, pd.Series) else given),
 ]
 Command = Literal["fit", "check", "audit", "table"]
 
@@ -36,8 +45,8 @@ class FitKeys(Keys):
 
     objective: Literal["absolute", "relative", "log"] | None = None
     observed: str | None = None
-    start: dict[str, float] = {}
-    fix: dict[str, float] = {}
+    start: ByName = {}
+    fix: ByName = {}
     fix_from: Several[str] = []
     bounds: dict[str, tuple[float | None, float | None]] = {}
     sigma: float | str | None = None
@@ -47,6 +56,13 @@ class FitKeys(Keys):
     priors: dict[str, str] = {}
     derive: dict[str, str] = {}
     predict: Several[Predict] = []
+
+    @field_validator("sigma", mode="before")
+    @classmethod
+    def _true_is_not_one(cls, given: Any) -> Any:
+        if isinstance(given, bool | np.ndarray | pd.Series):
+            raise ValueError('give a column\'s name, a number, a percentage or "stated"')
+        return given
 
 
 class ModelChoice(FitKeys):
@@ -147,6 +163,13 @@ class Analysis(FitKeys):
     columns: list[Column] = []
     summary: Several[Literal["mean", "geometric_mean", "median"]] = []
     plot: Plot | None = None
+
+    @field_validator("holdout")
+    @classmethod
+    def _none_is_no_holdout(cls, given: list[str] | None) -> list[str] | None:
+        if given and "none" in given and len(given) > 1:
+            raise ValueError('"none" cannot stand beside other hold-outs')
+        return [] if given == ["none"] else given
 
     @model_validator(mode="after")
     def _complete(self) -> "Analysis":

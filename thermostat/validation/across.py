@@ -51,7 +51,7 @@ def _systems(entries: Sequence[Json], holdout: str | None) -> Iterator[tuple[str
 
 
 def _points(errors: Json) -> int:
-    return errors.get("n_percent", errors["n"])
+    return errors["n_percent" if "n_percent" in errors else "n"]
 
 
 @np.errstate(divide="ignore")

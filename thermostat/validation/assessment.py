@@ -8,7 +8,13 @@ import numpy as np
 
 from thermostat import uncertainty
 from thermostat.datasets import Dataset
-from thermostat.extrapolation import CannotHoldOutError, check_range, default_holdouts, extrapolate
+from thermostat.extrapolation import (
+    CannotHoldOutError,
+    check_range,
+    check_reach,
+    default_holdouts,
+    extrapolate,
+)
 from thermostat.findings import Finding, ranked
 from thermostat.fitting import Fit
 from thermostat.models.base import Model
@@ -47,7 +53,7 @@ class Settings:
 
 
 def assess(fit: Fit, settings: Settings, streams: Streams) -> Json:
-    entry = describe(fit, settings.subgroups) | {"criteria": criteria(fit)}
+    entry: Json = describe(fit, settings.subgroups) | {"criteria": criteria(fit)}
     tested = systematic_error(fit, rng=streams("tests"))
     entry |= tested.to_dict()
     ranges = {name: (float(x.min()), float(x.max())) for name, x in fit.problem.variables.items()}
@@ -64,7 +70,11 @@ def assess(fit: Fit, settings: Settings, streams: Streams) -> Json:
         if (advice := recommend_order(fit)) is not None:
             entry["orders"] = advice[0]
             findings.append(advice[1])
+    elif settings.holdouts and fit.problem.options.fix:
+        findings.append(_NOTHING_TO_REFIT)
     entry |= _propagated(fit, settings, sampled)
+    for wanted in settings.predictions:
+        findings += check_reach(fit, wanted.conditions) if wanted.model is None else []
     return entry | {"findings": [finding.to_dict() for finding in ranked(findings)]}
 
 
@@ -73,6 +83,9 @@ _INTERVALS_ASSUME = Finding(
     "note",
     "The intervals and bands assume that there is no systematic error. These residuals show one, "
     "so the true uncertainty is larger.",
+)
+_NOTHING_TO_REFIT = Finding(
+    "holdout-skipped", "note", "Every parameter is fixed, so a hold-out has nothing to refit."
 )
 
 

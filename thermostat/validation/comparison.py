@@ -1,7 +1,6 @@
 """Which of several models suits one set of points, where the data can tell."""
 
-import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -23,10 +22,14 @@ def compare_models(entries: Sequence[Json], nested: Collection[tuple[str, str]])
     `best` is the first in rank and `tied` the models that cannot be told from it.
     """
     comparison: Json = {"group": entries[0]["group"], "models": [e["model"] for e in entries]}
-    if len({entry["criteria"]["basis"] for entry in entries}) > 1:
+    alike = len({entry["criteria"]["basis"] for entry in entries}) == 1
+    unfitted = all(entry["dof"] == entry["n"] for entry in entries)
+    if unfitted and alike:
+        comparison |= _by_paired_errors({e["model"]: e["points"]["residual"] for e in entries})
+    elif unfitted and (shared := _on_shared_rows(entries)):
+        comparison |= _by_paired_errors(shared, on_some=True)
+    elif not alike:
         comparison |= _not_comparable(entries)
-    elif all(entry["dof"] == entry["n"] for entry in entries):
-        comparison |= _by_paired_errors(entries)
     else:
         comparison |= _by_aicc(entries)
         comparison["f_tests"] = list(_f_tests(entries, nested))
@@ -40,23 +43,39 @@ def _not_comparable(entries: Sequence[Json]) -> Json:
         "they were fitted on different scales or with different weights. Give them one "
         "--objective to rank them"
         if same_points
-        else "they were not fitted to the same points"
+        else "they do not cover the same points"
     )
-    return {
-        "method": None,
-        "best": None,
-        "tied": [],
-        "verdict": f"The models are not ranked: {why}.",
+    return _unranked(why)
+
+
+def _unranked(why: str) -> Json:
+    verdict = f"The models are not ranked: {why}."
+    return {"method": None, "best": None, "tied": [], "verdict": verdict}
+
+
+def _on_shared_rows(entries: Sequence[Json]) -> dict[str, list[float]] | None:
+    """Return the residuals in the rows that all cover, if gaps are all that sets them apart."""
+    residuals = {
+        e["model"]: dict(zip(e["points"]["row"], e["points"]["residual"], strict=True))
+        for e in entries
     }
+    shared = sorted(set.intersection(*map(set, residuals.values())))
+    scales = {(e["observed"]["name"], e["objective"], e["scale"], e["weighted"]) for e in entries}
+    # In a wide table, several points have one row number.
+    distinct = all(len(residuals[e["model"]]) == e["n"] for e in entries)
+    if len(scales) > 1 or not distinct or not 1 < len(shared) < max(e["n"] for e in entries):
+        return None
+    return {model: [own[row] for row in shared] for model, own in residuals.items()}
 
 
-def _by_paired_errors(entries: Sequence[Json]) -> Json:
-    errors = {entry["model"]: np.abs(entry["points"]["residual"]) for entry in entries}
+def _by_paired_errors(residuals: Mapping[str, list[float]], on_some: bool = False) -> Json:
+    errors = {model: np.abs(values) for model, values in residuals.items()}
     best = min(errors, key=lambda name: errors[name].mean())
     pvalues = against_best(errors, best)
     tied = [name for name, p in pvalues.items() if p >= SIGNIFICANT]
+    where = f" at the {len(errors[best])} points that all of them cover" if on_some else ""
     evidence = (
-        f"paired test of the errors, p {'=' if len(pvalues) == 1 else 'up to'}"
+        f"paired test of the errors{where}, p {'=' if len(pvalues) == 1 else 'up to'}"
         f" {max(pvalues.values()):.2g}"
     )
     return {
@@ -70,19 +89,13 @@ def _by_paired_errors(entries: Sequence[Json]) -> Json:
 
 def _by_aicc(entries: Sequence[Json]) -> Json:
     scores = {entry["model"]: entry["criteria"].get("aicc") for entry in entries}
-    if any(score is None or math.isnan(score) for score in scores.values()):
-        robust = "aicc" not in entries[0]["criteria"]
-        why = (
-            "AICc does not apply to a robust loss"
-            if robust
-            else "there are too few points for AICc"
+    if "aicc" not in entries[0]["criteria"]:
+        return _unranked("AICc does not apply to a robust loss")
+    if short := [name for name, score in scores.items() if score is None]:
+        return _unranked(
+            f"there are too few points to score {_quoted(short)}, as AICc needs three more points "
+            "than parameters"
         )
-        return {
-            "method": None,
-            "best": None,
-            "tied": [],
-            "verdict": f"The models are not ranked: {why}.",
-        }
     best = min(scores, key=lambda name: scores[name])
     gaps = {name: score - scores[best] for name, score in scores.items()}
     tied = [name for name, gap in gaps.items() if name != best and gap < CLOSE]

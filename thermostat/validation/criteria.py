@@ -6,7 +6,8 @@ import math
 import numpy as np
 
 from thermostat.extrapolation import leave_one_out
-from thermostat.fitting import Fit
+from thermostat.fitting import Fit, Problem
+from thermostat.fitting.weights import weighted
 from thermostat.quantities import Json
 
 
@@ -22,6 +23,8 @@ def criteria(fit: Fit) -> Json:
         known_noise = problem.options.absolute_sigma
         k = fit.diagnosis.rank + (not known_noise)
         misfit = sse if known_noise else n * math.log(sse / n)
+        # Weights that depend on the model are part of its likelihood.
+        misfit -= 2 * float(np.log(problem.weights / _given(problem).weights).sum())
         small_sample = (
             0 if known_noise else 2 * k * (k + 1) / (n - k - 1) if n > k + 1 else math.nan
         )
@@ -32,14 +35,19 @@ def criteria(fit: Fit) -> Json:
     return scores
 
 
+def _given(problem: Problem) -> Problem:
+    """The problem with the weights it had before the inputs' uncertainties were added."""
+    return weighted(problem) if problem.options.sigma_x else problem
+
+
 def _basis(fit: Fit) -> str:
     """A short code that two fits share only if they have the same points, scale and weights."""
-    problem = fit.problem
+    problem = _given(fit.problem)
     sizes = problem.measured_size(np.ones(fit.n))
     if problem.binding.scale == "log10" and problem.options.sigma is None:
         sizes = sizes / math.log(10)
     kind = (problem.binding.scale == "linear", problem.options.absolute_sigma, problem.options.loss)
-    digest = hashlib.sha256(repr(kind).encode())
+    digest = hashlib.sha256(repr((kind, sorted(problem.options.sigma_x.items()))).encode())
     for values in (problem.observed, np.asarray(problem.data.rows), sizes.astype(np.float32)):
         digest.update(np.ascontiguousarray(values).tobytes())
     return digest.hexdigest()[:12]
