@@ -163,3 +163,12 @@ def test_a_digit_dropped_deep_in_a_long_constant():
     table = pd.DataFrame({"x": x, "y": [f"{v:.9f}" for v in -0.46059068 * x + 1.2345678 * x**2]})
     result = ts.audit("y = a*x + b*x^2", table, {"a": "-0.4605068", "b": "1.2345678"})
     assert only(result, "misprint")["suggested"] == -0.46059068
+
+
+@pytest.mark.parametrize("points", [1, 3])
+def test_a_gross_error_is_serious_on_too_few_points_for_a_fit(points):
+    data, printed = system().data[:: 15 // points][:points], system().printed()
+    assert not charges(ts.audit(ANTOINE, data, printed))
+    result = ts.audit(ANTOINE, data, printed | {"C": printed["C"].lstrip("-")})
+    found = only(result, "unexplained")
+    assert found["severity"] == "serious" and "at least 4 points" in found["message"]

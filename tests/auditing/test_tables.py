@@ -214,3 +214,43 @@ def test_a_gross_fault_is_found_without_a_claim(capsys):
 def test_bad_parameters_exit_with_2(capsys, params, words):
     status, output = run(capsys, "acetone-viscosity", "-m", "vft", "--params", params)
     assert status == 2 and words in output.err
+
+
+def test_rows_find_their_data_under_another_head():
+    data, table = paper()
+    assert verdicts(audited(data, table.rename(columns={"system": "Liquid"}))) == ALL_REPRODUCED
+
+
+def excess_volumes():
+    """Two isotherms of an exact four-term series, and its table as a paper heads it."""
+    x = np.linspace(0.1, 0.9, 9)
+    terms = np.array([[-2.113, 0.652, -0.314, 0.607], [-2.541, 0.738, -0.402, 0.695]])
+    volumes = terms @ [x * (1 - x) * (2 * x - 1) ** k for k in range(4)] + 0.002 * (
+        -1
+    ) ** np.arange(9)
+    data = {"x1": [*x, *x], "T/K": np.repeat([298.15, 318.15], 9), "VE/(cm3/mol)": volumes.ravel()}
+    table = pd.DataFrame(terms, columns=["A0", "A1", "A2", "A3"]).astype(str)
+    return pd.DataFrame(data), table.assign(**{"t/°C": ["25", "45"], "RMSD(VE)": "0.002"})
+
+
+def test_a_table_in_celsius_whose_claim_names_the_quantity():
+    entries = audited(*excess_volumes(), model="redlich-kister(order=3)")
+    assert verdicts(entries) == {"T = 298.15": "reproduced", "T = 318.15": "reproduced"}
+
+
+def test_a_row_is_not_judged_by_an_equation_that_lacks_one_of_its_terms():
+    data, table = excess_volumes()
+    with pytest.raises(ts.ThermostatError, match='"A3" is not a parameter'):
+        audited(data, table, model="redlich-kister(order=2)")
+    data, table = paper()
+    entries = audited(data, table.assign(D=["0", "", "0.0", "1.5e-6"]))
+    assert verdicts(entries) == ALL_REPRODUCED | {"s3": "no claim"}
+    assert charges(entries["s3"]) == {"not-audited"}
+
+
+def test_alpha12_is_the_alpha_of_nrtl():
+    model, params = "nrtl(P1sat=40, P2sat=25)", {"tau12": 1.1, "tau21": 0.4, "alpha": 0.47}
+    data = pd.DataFrame({"x1": np.linspace(0.1, 0.9, 9)})
+    data["P [kPa]"] = ts.evaluate(model, data, params).round(3)
+    table = pd.DataFrame([{"τ12": "1.100", "τ21": "0.400", "α12": "0.47", "AAPD": "0.00"}])
+    assert list(verdicts(audited(data, table, model=model)).values()) == ["reproduced"]

@@ -1,6 +1,7 @@
 """What each column of a printed table holds."""
 
 import inspect
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -10,9 +11,16 @@ import numpy as np
 
 from thermostat.auditing.printed import Number, Printed, parse, parse_with_uncertainty
 from thermostat.auditing.row import HOLDOUT, Claim, Range, Row, read_claim
-from thermostat.auditing.spellings import range_end, squeezed, statistic_named, uncertain_parameter
+from thermostat.auditing.spellings import (
+    is_further_term,
+    range_end,
+    squeezed,
+    statistic_named,
+    statistic_of,
+    uncertain_parameter,
+)
 from thermostat.datasets import Dataset, convert
-from thermostat.errors import InputError
+from thermostat.errors import InputError, NotAvailableError
 from thermostat.findings import Finding
 from thermostat.fitting import ModelSource, Problem
 from thermostat.fitting import model as builtin_model
@@ -91,12 +99,14 @@ class Roles:
     """The columns of parameters, uncertainties, claims and ranges, for one set of parameters.
 
     Each comes with the factor, or for a range the unit, that brings it to the unit in use.
+    `further_terms` are columns that continue the model's series of parameters.
     """
 
     params: dict[str, tuple[str, float]] = field(default_factory=dict)
     uncertainties: dict[str, str] = field(default_factory=dict)
     claims: dict[str, tuple[str, float]] = field(default_factory=dict)
     ranges: dict[str, tuple[str, int]] = field(default_factory=dict)
+    further_terms: list[str] = field(default_factory=list)
 
     @property
     def columns(self) -> set[str]:
@@ -108,12 +118,13 @@ class Roles:
 class ClaimColumns:
     """The claim in each column that the user `named` or whose head is `spelt` like one.
 
-    `common` are the claims made for every row.
+    `common` are the claims made for every row, and `settled` names all that the user gave.
     """
 
     named: dict[str, str]
     spelt: dict[str, str]
     common: list[Claim]
+    settled: set[str]
 
 
 def claim_columns(table: Dataset, given: Mapping[str, Number], held_out: bool) -> ClaimColumns:
@@ -137,7 +148,7 @@ def claim_columns(table: Dataset, given: Mapping[str, Number], held_out: bool) -
             known = statistic_named(head.removeprefix(HOLDOUT) if held_out else head)
             if known and read_claim(head, 1).name not in settled:
                 spelt.setdefault(column, head)
-    return ClaimColumns(named, spelt, common)
+    return ClaimColumns(named, spelt, common, settled)
 
 
 def assign(table: Dataset, spare: Sequence[str], problem: Problem, claims: ClaimColumns) -> Roles:
@@ -146,25 +157,34 @@ def assign(table: Dataset, spare: Sequence[str], problem: Problem, claims: Claim
     roles, data = Roles(), problem.data
     exact = set(problem.all_names)
     for parameter in problem.parameters:
-        alike = [c for c in spare if c not in exact and squeezed(c) == squeezed(parameter.name)]
+        # Papers print NRTL's one alpha as alpha12.
+        endings = [""] if parameter.name in problem.names else ["", "12", "ij"]
+        forms = [squeezed(parameter.name) + ending for ending in endings]
+        alike = [c for c in spare if c not in exact and squeezed(c) in forms]
         found = [parameter.name] if parameter.name in spare else alike
         found = [column for column in found if column not in named and column not in roles.columns]
         if len(found) == 1:
             roles.params[parameter.name] = (found[0], _factor(table, found[0], parameter.unit))
     variables = {name: name for name in problem.conditions}
     variables |= {name: source.column for name, source in problem.sources.items()}
+    measured = (problem.binding.output.column, problem.model.output.name)
     for column in [column for column in spare if column not in roles.columns]:
         spellings = (table.header(column), column)
         owner = next(filter(None, (uncertain_parameter(s, roles.params) for s in spellings)), None)
         mark = "%" if table.unit(column) == "%" else ""
         claim = named.get(column) or claims.spelt.get(column)
+        end, qualified = range_end(column, variables), statistic_of(column, measured)
+        if not (claim or end) and qualified and read_claim(qualified, 1).name not in claims.settled:
+            claim = qualified
         if owner and column not in named:
             roles.uncertainties[owner] = column
         elif claim:
             unit = data.unit(problem.binding.output.column)
             roles.claims[column] = (claim + mark, 1.0 if mark else _factor(table, column, unit))
-        elif end := range_end(column, variables):
+        elif end:
             roles.ranges[column] = (variables[end[0]], end[1])
+        elif column not in data.names and is_further_term(column, problem.all_names):
+            roles.further_terms.append(column)
     return roles
 
 
@@ -173,10 +193,20 @@ def read_table_row(
 ) -> tuple[Row, list[Finding]]:
     """Read one row. A bad parameter is an error; any other bad cell is reported and passed over."""
     params, stated, claims, remarks = {}, {}, [], []
+    for column in roles.further_terms:
+        if re.search("[1-9]", cells.text[column][position]):
+            raise NotAvailableError(
+                f'{cells.place(position, column)}: "{column}" is not a parameter of '
+                f"{problem.model.name}, but looks like one after {', '.join(problem.all_names)}. "
+                "Give the equation that has this term, or rename or remove the column."
+            )
     for name, (column, factor) in roles.params.items():
         text, place = cells.text[column][position], cells.place(position, column)
         if not text and name in problem.names:
-            raise InputError(f"{place} is empty, and {problem.model.name} needs {name}.")
+            raise InputError(
+                f"{place} is empty, and {problem.model.name} needs {name}. Write 0 for a term "
+                "that the row does not use."
+            )
         if text:
             number, size = parse_with_uncertainty(text, place)
             params[name] = replace(number, factor=factor)

@@ -25,6 +25,8 @@ from thermostat.phrases import listed
 # this share of the spread of the data: constants fitted to other data can miss by less.
 _FAR_OFF = 2.5
 _NOTICEABLE = 0.01
+# With too few points for a best fit, it is wrong if it misses by this share of their size.
+_GROSS = 0.2
 _SHORT = {
     "unreachable-claim": "no parameters were found that reach the claim",
     "local-minimum": "the parameters lie in a shallower local minimum",
@@ -101,6 +103,8 @@ def _without_fault(claims: Claims, checks: list[Check], excess: float) -> Explan
         cause = "the row counts another number of points than the data have"
         findings = list(_unexplained(subject, failed, excess)) if failed else []
         return Explanation(checks, cause, findings, sound=sound)
+    if not checks and _too_few_points(subject):
+        return _without_refit(subject)
     findings = [] if subject.refit is None else list(unreachable_findings(subject, failed))
     best_fit = optimum_finding(subject)
     if failed and not findings and all(check.near_miss for check in failed):
@@ -120,6 +124,27 @@ def _without_fault(claims: Claims, checks: list[Check], excess: float) -> Explan
         causes += [] if failed else [f"{_against_best_fit(subject)}; the cause is unexplained"]
         causes.append("the cause is unexplained")
     return Explanation(checks, next(iter(causes), ""), findings, sound=sound)
+
+
+def _too_few_points(subject: Subject) -> bool:
+    """A group model's parameters rest on other systems too, so one system need not fix them."""
+    short = subject.problem.n <= len(subject.problem.free)
+    return short and subject.fitted and subject.measured and not subject.row.shared
+
+
+def _without_refit(subject: Subject) -> Explanation:
+    predicted, observed = subject.reading.predicted, subject.problem.observed
+    cause = (
+        f"the parameters give {subject.error_text(subject.error(predicted))} for the "
+        f"{subject.error_name}, on too few points to compare with a best fit"
+    )
+    if np.linalg.norm(predicted - observed) <= _GROSS * np.linalg.norm(observed):
+        return Explanation([], cause)
+    message = (
+        f"{sentence(cause)} To search for the cause, give at least "
+        f"{len(subject.problem.free) + 1} points."
+    )
+    return Explanation([], cause, [Finding("unexplained", "serious", message)])
 
 
 def _far_off(subject: Subject, excess: float) -> bool:

@@ -115,7 +115,9 @@ def _systematic_error(
     faulty = bool(explanation.suggestions) or printed is None
     faulty |= not explanation.sound and any(f.kind == "unexplained" for f in explanation.findings)
     tested = subject.refit if explanation.sound or faulty else printed
-    if tested is None or not subject.measured:
+    # The refit holds what the row holds, so it shares a misprint in such a value.
+    changed = {name for made in explanation.suggestions[:1] for name in made.parameters}
+    if tested is None or not subject.measured or changed - set(subject.problem.names):
         return {}, []
     result = systematic_error(tested, rng=rng)
     opening = "For the best fit, not the row as printed: " * faulty

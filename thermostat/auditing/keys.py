@@ -1,6 +1,6 @@
 """Match the rows of a printed table to groups of the data."""
 
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Collection, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 
 from thermostat.auditing.spellings import squeezed
@@ -53,13 +53,26 @@ def repeated_for_groups(table: Dataset, data: Dataset, by: Sequence[str]) -> Dat
 
 
 def _shared(data: Dataset, table: Dataset, taken: Collection[str]) -> dict[str, str]:
-    """Pick the shared columns that tell more rows apart, names before numbers."""
+    """Pick the shared columns that tell more rows apart, names before numbers.
+
+    While rows remain that they do not tell apart, columns with the same contents serve too.
+    """
     pairs = [(data.find(column), column) for column in table.names if column not in taken]
     shared = [(name, column) for name, column in pairs if name and squeezed(name) not in _REMARKS]
     chosen: dict[str, str] = {}
     kept: tuple[list, list] = ([], [])
     counts = (1, 1)
-    for name, column in sorted(shared, key=lambda pair: data.is_numeric(pair[0])):
+
+    def candidates() -> Iterator[tuple[str, str]]:
+        yield from sorted(shared, key=lambda pair: data.is_numeric(pair[0]))
+        for column in table.names:
+            if (not chosen or counts[1] < len(table)) and column not in chosen.values():
+                alike = [
+                    n for n in data.names if n not in chosen and _alike(data, n, table, column)
+                ]
+                yield from ((name, column) for name in alike[:1])
+
+    for name, column in candidates():
         more = (
             [*kept[0], _keys(data, name, data, name)],
             [*kept[1], _keys(table, column, data, name)],
@@ -68,6 +81,27 @@ def _shared(data: Dataset, table: Dataset, taken: Collection[str]) -> dict[str, 
         if finer != counts or (not chosen and not data.is_numeric(name)):
             chosen[name], kept, counts = column, more, finer
     return chosen
+
+
+def _alike(data: Dataset, name: str, table: Dataset, column: str) -> bool:
+    """Say whether two columns list the same things, as "liquid" and "Compound" may."""
+    numeric = data.is_numeric(name)
+    if numeric != table.is_numeric(column) or squeezed(column) in _REMARKS:
+        return False
+    # Bare numbers agree by chance.
+    if numeric and not (data.unit(name) and table.unit(column)):
+        return False
+    try:
+        own, printed = (
+            set(_keys(source, head, data, name)) - {""}
+            for source, head in ((data, name), (table, column))
+        )
+    except InputError:
+        return False
+    if numeric:
+        # The ends of a stated range are among the data's values too, but are few of them.
+        return len(own & printed) > max(len(own) / 2, len(printed) / 2, 1)
+    return len(own) > 1 and len(own & printed) >= max(len(printed) / 2, 1)
 
 
 def _joined(columns: list[list[Hashable]], length: int) -> list[Key]:

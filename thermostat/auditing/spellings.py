@@ -1,7 +1,7 @@
 """The usual names of claimed errors, stated uncertainties and valid ranges."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 _SPELLINGS = {
     "aapd": (
@@ -57,6 +57,24 @@ def statistic_named(name: str) -> tuple[str, bool] | None:
         return None
     percent = bare != whole or bare in _RELATIVE
     return ("aapd" if statistic == "aad" and percent else statistic), percent
+
+
+def statistic_of(name: str, measured: Collection[str]) -> str | None:
+    """Return the error's name in a head that adds the measured quantity's, such as `AARD_P`."""
+    error, _, quantity = name.rpartition("_")
+    named = statistic_named(error) if squeezed(quantity) in map(squeezed, measured) else None
+    return error if named and named[0] not in ("points", "calculated") else None
+
+
+def is_further_term(name: str, parameters: Collection[str]) -> bool:
+    """Say whether a name continues a series of parameters, as A3 after A2 or D after C."""
+    if name in parameters:
+        return False
+    if len(name) == 1 and name.isalpha():
+        return all(chr(ord(name) - back) in parameters for back in (1, 2))
+    stem, index = squeezed(name)[:-1], squeezed(name)[-1:]
+    series = [p for p in map(squeezed, parameters) if p[:-1] == stem and p[-1:].isdigit()]
+    return stem.isalpha() and index.isdigit() and len(series) > 1
 
 
 def uncertain_parameter(name: str, parameters: Iterable[str]) -> str | None:

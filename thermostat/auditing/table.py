@@ -96,7 +96,7 @@ class _Planner:
         matching, number = self.matching, int(self.table.rows[position])
         printed = {name: self.cells.text[c][position] for name, c in matching.columns.items()}
         group, data = matching.groups.get(matching.keys[position], (printed, None))
-        unnamed = f"row {number}" if len(self.table) > 1 else "the parameters"
+        unnamed = f"row {number}, on all the data" if len(self.table) > 1 else "the parameters"
         case = Case(group, _label(group) or unnamed, number, self.model, self.options, data)
         case = replace(case, cells=self.cells.row(position))
         if data is None:
