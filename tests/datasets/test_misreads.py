@@ -258,3 +258,9 @@ def test_heads_on_several_rows_keep_their_units(read_text, heads, names):
 def test_the_variable_over_a_wide_table_is_not_its_quantity(read_text):
     text = "Density (kg/m3)\n,T/K,\np/MPa,298.15,323.15\n0.1,862,838\n10,869,847\n"
     assert read_text(text, wide="T [K]").names == ("p", "T", "Density")
+
+
+def test_a_wide_table_with_a_column_of_remarks(read_text):
+    data = read_text("x1,298.15 K,308.15 K,Remarks\n0.1,5,7,cloudy\n0.2,6,8,\n0.3,7,9,\n")
+    assert data.numbers("T").tolist() == [298.15] * 3 + [308.15] * 3
+    assert data.labels("Remarks").tolist() == ["cloudy", "", ""] * 2

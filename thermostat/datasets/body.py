@@ -14,6 +14,7 @@ from thermostat.datasets.header_row import (
 )
 from thermostat.datasets.sections import section_label
 from thermostat.errors import InputError
+from thermostat.phrases import counted
 
 _TOTAL = re.compile(r"(?:mean|average|avg|total|totals|sum)[.:]?", re.IGNORECASE)
 _REMARK = re.compile(
@@ -36,7 +37,7 @@ def sort_rows(
         if _is_label(row, shape, spaced=grid.spaced):
             others.append((row, "text, not data"))
         elif grid.spaced and len(row.cells) < width and any(map(is_number, row.cells)):
-            others.append((row, f"{len(row.cells)} values for {width} columns"))
+            others.append((row, f"{counted(len(row.cells), 'value')} for {width} columns"))
         elif 0 < end < row.number and _TOTAL.fullmatch(row.filled[0]):
             others.append((row, "a summary, not data"))
         elif PLAIN.fullmatch(row.cell(key).replace(",", ".")):

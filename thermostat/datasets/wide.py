@@ -46,6 +46,9 @@ def has_value_heads(cells: Sequence[str]) -> bool:
     """Tell whether a row is a named first column, then values in order."""
     filled = [cell for cell in cells if cell]
     heads = _value_heads(filled)
+    if not heads and len(filled) > 3 and is_word(filled[-1]):
+        # A column of remarks may follow, but then bare numbers are more likely a row of data.
+        heads = [head for head in _value_heads(filled[:-1]) if head.unit or head.variable]
     if not heads or not is_word(filled[0]) or resembles_number(filled[0]):
         return False
     steps = [float(b.printed) - float(a.printed) for a, b in pairwise(heads)]
@@ -59,6 +62,9 @@ def melt(
     columns: Sequence[Column], titles: Sequence[str], source: str, wide: str | None
 ) -> Melted | str | None:
     """Return the long form of a wide table, or advice if it may be one, or else None."""
+    columns, remarks = list(columns), []
+    if not value_head(columns[-1].header) and np.isnan(columns[-1].values).all():
+        remarks.append(columns.pop())
     heads = _value_heads([column.header for column in columns])
     if not heads:
         if wide:
@@ -99,6 +105,7 @@ def melt(
     empty = int(measured.missing.sum())
     note += f", leaving out {counted(empty, 'empty cell')}." if empty else "."
     long = [*(key.take(kept % count) for key in keys), condition, measured.take(kept)]
+    long += [column.take(kept % count) for column in remarks]
     return Melted(long, kept % count, note)
 
 
