@@ -115,3 +115,10 @@ def test_the_range_is_scanned(model, fix, found):
 def test_a_prediction_outside_the_data_or_past_a_pole_says_so(at, severities):
     result = ts.validate("vft", "acetone-viscosity", predict={"at": at}, holdout="none", quick=True)
     assert [f.severity for f in result.findings if f.kind == "beyond-the-data"] == severities
+
+
+def test_rows_that_share_a_number_are_told_apart():
+    data = ts.read("acetone-viscosity").frame
+    shared = data.set_axis(np.arange(len(data)) % 2)
+    one, other = (ts.extrapolate(ts.fit("andrade", d), "bottom(T)") for d in (data, shared))
+    assert one.findings and one.findings == other.findings

@@ -298,3 +298,21 @@ def test_a_named_column_in_the_wrong_unit_is_not_swapped_for_another(call):
     data = pd.DataFrame({"T [K]": 300 * x, "eta [cP]": 1 / x, "u [bar]": x})
     with pytest.raises(ts.InputError, match=r"u \[bar\].* cannot be converted"):
         call(data)
+
+
+@pytest.mark.parametrize("factor", [1e-58, 1e58])
+def test_extreme_magnitudes_fit_alike_up_to_the_limit(factor):
+    data, model = line(), "y = a*x^b"
+    scaled = ts.fit(model, data.assign(y=data["y"] * factor))
+    assert (scaled.stderr / [factor, 1]).tolist() == pytest.approx(
+        ts.fit(model, data).stderr.tolist()
+    )
+    with pytest.raises(ts.InputError, match="Rescale the column"):
+        ts.fit(model, data.assign(y=data["y"] * factor**3))
+
+
+def test_a_row_without_the_temperature_that_others_give_is_skipped():
+    T, P = np.repeat([300.0, 320, 340], 6), np.tile(np.linspace(1, 100, 6), 3)
+    density = (1000 - 0.8 * (T - 300)) / (1 - 0.09 * np.log((100 + P) / 100.1))
+    data = pd.DataFrame({"T [K]": np.r_[np.nan, T[1:]], "P [MPa]": P, "rho [kg/m^3]": density})
+    assert ts.fit("tait", data).n == 17

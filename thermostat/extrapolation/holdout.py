@@ -118,6 +118,7 @@ def extrapolate(fit: Fit, holdout: str | None = None, *, level: float = 0.95) ->
     if not folds:
         raise CannotHoldOutError(f'The hold-out "{holdout}" failed. {next(iter(failed.values()))}')
     points = pd.concat([fold.points for fold in folds], ignore_index=True)
+    held = np.any([plan.folds[fold.label] for fold in folds], axis=0)
     banded = points.dropna(subset=["low", "high"])
     slack = 1e-10 * banded["observed"].abs()
     inside = banded["observed"].between(banded["low"] - slack, banded["high"] + slack)
@@ -132,7 +133,10 @@ def extrapolate(fit: Fit, holdout: str | None = None, *, level: float = 0.95) ->
         coverage=float(inside.mean()) if len(banded) else np.nan,
         pvalue=pvalue,
         along=plan.along,
-        findings=(*_findings(fit, holdout, points, pvalue, failed), *_doubts(fit, holdout, folds)),
+        findings=(
+            *_findings(fit, holdout, points, held, pvalue, failed),
+            *_doubts(fit, holdout, folds),
+        ),
         points=points,
         _folds=tuple(folds),
         _failed=failed,
@@ -198,10 +202,9 @@ def _chow(full: Fit, part: Fit) -> float:
 
 
 def _findings(
-    fit: Fit, name: str, points: pd.DataFrame, pvalue: float, failed: dict[str, str]
+    fit: Fit, name: str, points: pd.DataFrame, held: Mask, pvalue: float, failed: dict[str, str]
 ) -> Iterator[Finding]:
     outside = _errors(points).aapd
-    held = np.isin(fit.problem.data.rows, points["row"])
     fitted = compare(fit.problem.observed[held], fit.predicted.to_numpy()[held]).aapd
     overall = compare(fit.problem.observed, fit.predicted.to_numpy()).aapd
     if not fit.exact and (pvalue < _SIGNIFICANT or outside > _MUCH_WORSE * max(fitted, overall)):

@@ -44,7 +44,7 @@ def model(name: str, /, **options: Any) -> Model:
         if argument.default is argument.empty and option not in options:
             raise InputError(f"{key} needs the option {option}. Write {key}({option}=...).")
     own = {
-        option: read(value).frame if option in entry.tables else value
+        option: read(value).frame.reset_index(drop=True) if option in entry.tables else value
         for option, value in options.items()
         if option in accepted
     }

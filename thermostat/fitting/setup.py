@@ -21,8 +21,7 @@ def set_up(model: Model, data: Dataset, options: Options) -> Problem:
     """Prepare `model` for fitting to `data`, or say why that cannot be done."""
     sources, output = match_columns(model, data, options.observed)
     along = [data.resolve(name) for name in options.along]
-    # An optional input may be empty in some rows, as the third component is in a binary.
-    needed = [sources[v.name].column for v in model.inputs if v.name in sources and not v.optional]
+    needed = needed_columns(model, data, sources)
     data = data.complete([output.column, *needed, *along])
     if not len(data):
         raise InputError(
@@ -81,6 +80,17 @@ def match_columns(
         )
         found[output.name] = Match(rest[0], 1.0, 0.0, note)
     return {v.name: found[v.name] for v in wanted if v.name in found}, found[output.name]
+
+
+def needed_columns(model: Model, data: Dataset, sources: dict[str, Match]) -> list[str]:
+    """List the columns without which a row cannot be used.
+
+    An optional input may be empty in some rows, as the third component is in a binary. A
+    temperature or pressure that other rows give may not.
+    """
+    state = (TEMPERATURE.name, PRESSURE.name)
+    found = [(v, sources[v.name].column) for v in model.inputs if v.name in sources]
+    return [c for v, c in found if not v.optional or (v.name in state and data[c].notna().any())]
 
 
 def _objective(model: Model, chosen: Objective | None) -> tuple[Objective, Scale]:

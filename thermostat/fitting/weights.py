@@ -12,6 +12,8 @@ from thermostat.fitting.scales import scale_slope
 from thermostat.quantities import Array, Variable
 
 STATED = "stated"
+# Past this size, or its reciprocal, the higher powers of the errors overflow or vanish.
+_LARGEST = 1e60
 
 
 def uncertainties(data: Dataset, column: str, given: str | float) -> Array:
@@ -81,6 +83,13 @@ def weighted(problem: Problem) -> Problem:
         remedy = "Leave it out with --where, or use --objective absolute."
         _refuse(data, column, observed == 0, observed, f"has no relative error. {remedy}")
         weights = 1 / np.abs(observed)
+    elif scale == "linear" and (size := np.abs(observed)).any():
+        beyond = (size == size.max()) & ((size > _LARGEST) | (size < 1 / _LARGEST))
+        cause = (
+            f"is the largest value, and squared errors need one from {1 / _LARGEST:g} to "
+            f"{_LARGEST:g}. Rescale the column, or use --objective log."
+        )
+        _refuse(data, column, beyond, observed, cause)
     stated = data.uncertainty(column)
     if stated is None or not (stated > 0).any():
         return replace(problem, weights=weights)

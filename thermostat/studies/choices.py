@@ -10,7 +10,7 @@ from thermostat.errors import InputError, NotAvailableError, suggest
 from thermostat.expressions import names, parse
 from thermostat.fitting import Options, predictions, resolve_model
 from thermostat.fitting.binding import bind
-from thermostat.fitting.setup import match_columns
+from thermostat.fitting.setup import match_columns, needed_columns
 from thermostat.models.base import Model
 from thermostat.quantities import Json
 from thermostat.studies.schema import Analysis, FitKeys, ModelChoice
@@ -96,7 +96,7 @@ def _parameter_names(choice: Choice, data: Dataset) -> list[str] | None:
     """Return None if the model does not cover all the data, so that its parameters are unknown."""
     model = choice.model
     sources, output = match_columns(model, data, choice.keys.observed)
-    needed = [sources[v.name].column for v in model.inputs if v.name in sources and not v.optional]
+    needed = needed_columns(model, data, sources)
     data.numbers(output.column)
     try:
         binding = bind(model, data.complete(needed), sources, output, model.scale)
