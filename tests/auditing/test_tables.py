@@ -254,3 +254,68 @@ def test_alpha12_is_the_alpha_of_nrtl():
     data["P [kPa]"] = ts.evaluate(model, data, params).round(3)
     table = pd.DataFrame([{"τ12": "1.100", "τ21": "0.400", "α12": "0.47", "AAPD": "0.00"}])
     assert list(verdicts(audited(data, table, model=model)).values()) == ["reproduced"]
+
+
+@pytest.mark.parametrize(("head", "times"), [("100·AARD", 1), ("10^2 ARD", 1), ("10^3 ARD", 10)])
+def test_a_factor_in_a_claims_head(head, times):
+    data, table = paper(2)
+    table[head] = [f"{times * float(cell):.3f}" for cell in table.pop("AAPD")]
+    assert set(verdicts(audited(data, table)).values()) == {"reproduced"}
+
+
+def test_a_factor_before_a_sum_of_squares_is_not_squared():
+    own = system()
+    sse = np.sum(np.log10(own.calculated / own.P) ** 2)
+    table = pd.DataFrame([own.printed() | {"10^5 SSE": f"{1e5 * sse:.3f}"}])
+    assert list(verdicts(audited(own.data, table)).values()) == ["reproduced"]
+
+
+def test_a_range_in_one_cell():
+    data, table = paper(3)
+    entries = audited(data, table.assign(**{"t range/°C": ["17–137", "-60 to 137", "wide"]}))
+    assert [charges(entries[f"s{n}"]) for n in range(3)] == [
+        set(),
+        {"range-beyond-data"},
+        {"unreadable-cell"},
+    ]
+
+
+def test_a_sign_that_all_rows_share_is_a_convention():
+    for entry in audited(*paper(3), model="log10(P) = A - B/(T - C)").values():
+        assert "misprint" not in kinds(entry)
+        assert only(entry, "convention")["parameter"] == "C"
+        assert only(entry, "convention")["suggested"] > 0
+
+
+def test_a_power_of_ten_that_all_rows_share_is_a_convention():
+    data, table = paper(3)
+    entries = audited(data, table.assign(B=[f"{float(b) / 1000:.6f}" for b in table.B]))
+    for entry, meant in zip(entries.values(), table.B, strict=True):
+        assert "misprint" not in kinds(entry)
+        assert only(entry, "convention")["suggested"] == float(meant)
+
+
+def test_each_of_a_systems_rows_answers_for_its_own_range():
+    cold, hot = system(0), system(1)
+    data = pd.concat([cold.data[:8], hot.data[8:]], ignore_index=True)
+    rows = [cold.printed() | {"T range": "290-346"}, hot.printed() | {"T range": "354-410"}]
+    for entry in audited(data, pd.DataFrame(rows)).values():
+        assert entry["n"] == 8 and not charges(entry)
+        assert "8 points" in only(entry, "data-beyond-range")["message"]
+
+
+def test_a_whole_table_against_the_data_of_one_of_its_systems():
+    data, table = paper(3)
+    entries = audited(data[data.system == "s1"], table.rename(columns={"system": "Liquid"}))
+    assert verdicts(entries) == {"s0": "no claim", "s1": "reproduced", "s2": "no claim"}
+
+
+def test_r_squared_may_be_cut_short():
+    assert system().audit(claims={"R2": "0.9999"}).verdict == "reproduced"
+    assert system().audit(claims={"R2": "0.9950"}).verdict == "not reproduced"
+
+
+def test_rows_that_name_other_systems_are_not_checked_against_all_the_data():
+    data, table = paper()
+    with pytest.raises(ts.InputError, match='several values of "system"'):
+        audited(data, table.drop(columns="system").assign(Liquid=list("wxyz")))

@@ -1,5 +1,6 @@
-"""What only the whole table shows: its definitions, repeated rows and rows out of place."""
+"""What only the whole table shows: its definitions and scales, and repeated or misplaced rows."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
@@ -16,6 +17,7 @@ from thermostat.fitting import chunks
 
 _VOTERS = 24
 _LEAST_VOTES = 3
+_FACTORS = np.array([-1, *(10.0**power for power in range(-12, 13) if power)])
 # An odder definition wins only if the claims lie this many times nearer to it, for each oddity.
 _NEARER = 3.0
 # Two rows agree by chance unless they have this many digits between their parameters.
@@ -32,7 +34,8 @@ def compare_rows(
 ) -> list[Case]:
     """Add to each case what the other rows say about it. `for_all`: one row serves every group."""
     live = {index: subject for index, subject in enumerate(subjects) if subject is not None}
-    agreed = _agreed_definitions(list(live.values()))
+    voters = list(live.values())[:: max(len(live) // _VOTERS, 1)]
+    agreed, factors = _agreed_definitions(voters), _common_factors(voters)
     shared = set(live) if for_all and len(live) > 1 else _sharing(live, keys)
     own = {index: subject for index, subject in live.items() if index not in shared}
     twins, neighbours = dict(_twins(own, keys)), dict(_neighbours(cases, own, keys))
@@ -46,20 +49,40 @@ def compare_rows(
             twins=tuple(cases[other].label for other in twins.get(index, ())),
             neighbours=neighbours.get(index, {}),
             shared=index in shared,
+            factors=factors,
         )
         cases[index] = replace(cases[index], printed=row)
     return cases
+
+
+def _carried(votes: int, voters: int) -> bool:
+    return votes >= max(_LEAST_VOTES, 0.7 * voters)
+
+
+def _common_factors(voters: list[Subject]) -> dict[str, float]:
+    """Find for each parameter any factor that lowers the RMS error tenfold in most rows."""
+    votes: Counter[tuple[str, float]] = Counter()
+    for subject in voters if len(voters) >= _LEAST_VOTES else []:
+        reading, problem = subject.reading, subject.problem
+        enough = reading.cost(problem, reading.values) / 100
+        for name, index in zip(problem.names, problem.free, strict=True):
+            trials = np.tile(reading.values, (len(_FACTORS), 1))
+            trials[:, index] *= _FACTORS
+            costs = np.concatenate(
+                [reading.cost(problem, trials[part]) for part in chunks(len(trials), problem.n)]
+            )
+            votes[name, float(_FACTORS[np.argmin(costs)])] += int(costs.min() < enough)
+    return dict(found for found, count in votes.items() if _carried(count, len(voters)))
 
 
 def _kind(claim: Claim) -> tuple[str, bool, bool]:
     return claim.statistic, claim.percent, claim.dimensional
 
 
-def _agreed_definitions(subjects: list[Subject]) -> dict[tuple, Definition]:
+def _agreed_definitions(voters: list[Subject]) -> dict[tuple, Definition]:
     """Find for each claim the definition under which most rows give it, if most do."""
     ballots: dict[tuple, list[dict[Definition, Check]]] = {}
-    voters = subjects[:: max(len(subjects) // _VOTERS, 1)] if len(subjects) >= _LEAST_VOTES else []
-    for subject in voters:
+    for subject in voters if len(voters) >= _LEAST_VOTES else []:
         recomputation = Recomputation(subject, subject.reading)
         for claim in subject.row.claims:
             if claim.statistic not in ("points", "calculated"):
@@ -77,7 +100,7 @@ def _elected(rows: list[dict[Definition, Check]]) -> Definition | None:
             if check.reproduced:
                 met.setdefault(definition, []).append(check.miss)
     most = max(map(len, met.values()), default=0)
-    if most < max(_LEAST_VOTES, 0.7 * len(rows)):
+    if not _carried(most, len(rows)):
         return None
     # Among equals the first, which is the most usual, wins.
     leaders = [definition for definition in rows[0] if len(met.get(definition, ())) == most]

@@ -98,14 +98,15 @@ def _builtin(source: ModelSource) -> tuple[str, dict[str, Any]] | None:
 class Roles:
     """The columns of parameters, uncertainties, claims and ranges, for one set of parameters.
 
-    Each comes with the factor, or for a range the unit, that brings it to the unit in use.
+    Each comes with the factor, or for a range the unit, that brings it to the unit in use. A claim
+    also says whether it has a dimension, and a range which end it gives (None for both).
     `further_terms` are columns that continue the model's series of parameters.
     """
 
     params: dict[str, tuple[str, float]] = field(default_factory=dict)
     uncertainties: dict[str, str] = field(default_factory=dict)
-    claims: dict[str, tuple[str, float]] = field(default_factory=dict)
-    ranges: dict[str, tuple[str, int]] = field(default_factory=dict)
+    claims: dict[str, tuple[str, float, bool]] = field(default_factory=dict)
+    ranges: dict[str, tuple[str, int | None]] = field(default_factory=dict)
     further_terms: list[str] = field(default_factory=list)
 
     @property
@@ -171,7 +172,6 @@ def assign(table: Dataset, spare: Sequence[str], problem: Problem, claims: Claim
     for column in [column for column in spare if column not in roles.columns]:
         spellings = (table.header(column), column)
         owner = next(filter(None, (uncertain_parameter(s, roles.params) for s in spellings)), None)
-        mark = "%" if table.unit(column) == "%" else ""
         claim = named.get(column) or claims.spelt.get(column)
         end, qualified = range_end(column, variables), statistic_of(column, measured)
         if not (claim or end) and qualified and read_claim(qualified, 1).name not in claims.settled:
@@ -180,7 +180,7 @@ def assign(table: Dataset, spare: Sequence[str], problem: Problem, claims: Claim
             roles.uncertainties[owner] = column
         elif claim:
             unit = data.unit(problem.binding.output.column)
-            roles.claims[column] = (claim + mark, 1.0 if mark else _factor(table, column, unit))
+            roles.claims[column] = _claim_role(table, column, claim, unit)
         elif end:
             roles.ranges[column] = (variables[end[0]], end[1])
         elif column not in data.names and is_further_term(column, problem.all_names):
@@ -223,12 +223,14 @@ def read_table_row(
             continue
         try:
             if column in roles.claims:
-                unit = cells.table.unit(column)
-                claims.append(_claim(text, *roles.claims[column], unit not in (None, "", "%")))
+                claims.append(_claim(text, *roles.claims[column]))
             elif column in roles.ranges:
                 variable, end = roles.ranges[column]
-                value = _in_unit(parse(text, "The range").value, cells, column, problem, variable)
-                ranges.setdefault(variable, [None, None])[end] = value
+                for side, cell in _range_ends(text, end).items():
+                    value = _in_unit(
+                        parse(cell, "The range").value, cells, column, problem, variable
+                    )
+                    ranges.setdefault(variable, [None, None])[side] = value
             elif owners[column] in params:
                 factor = params[owners[column]].factor
                 stated[owners[column]] = replace(parse(text, "The uncertainty"), factor=factor)
@@ -239,9 +241,34 @@ def read_table_row(
     return Row(params, tuple(claims), stated, valid), remarks
 
 
+def _claim_role(
+    table: Dataset, column: str, name: str, wanted: str | None
+) -> tuple[str, float, bool]:
+    unit = table.unit(column)
+    if unit in (None, "", "%"):
+        return name + (unit or ""), 1.0, False
+    try:
+        scale = float(convert(1.0, str(unit), ""))
+    except InputError:
+        return name, _factor(table, column, wanted), True
+    # The reader took the 100 of "100·ARD" as the unit, so it must not count in the name as well.
+    claim = read_claim(name := re.sub(r"^100\W*", "", name), 1)
+    in_percent = claim.percent or claim.statistic == "aapd"
+    return name + "%" * in_percent, float(f"{scale * 100**in_percent:.12g}"), False
+
+
+def _range_ends(text: str, end: int | None) -> dict[int, str]:
+    if end is not None:
+        return {end: text}
+    cells = re.split(r"(?<=\d)\s*(?:to|[-–—−])\s*", text.strip("()[] "))
+    if len(cells) != 2:
+        raise InputError(f'"{text}" is not a range. Write it as in 280 to 350.')
+    return dict(enumerate(cells))
+
+
 def _claim(text: str, name: str, factor: float, dimensional: bool) -> Claim:
     claim = read_claim(name, text)
-    scale = factor**2 if claim.statistic == "sse" else factor
+    scale = factor**2 if claim.statistic == "sse" and dimensional else factor
     return replace(claim, number=replace(claim.number, factor=scale), dimensional=dimensional)
 
 

@@ -53,14 +53,16 @@ def explain(claims: Claims, suspects: list[Suspect], needed: dict[str, int]) -> 
     tried = [claims]
     if suspects and (failed or excess > AS_GOOD):
         tried.append(Claims(with_likely_values(subject, suspects)))
-        if (by_data := _by_data(tried[1], checks, suspects)) is not None:
+        if (by_data := _by_data(claims, tried[1], suspects)) is not None:
             return by_data
     for each in tried if failed or excess > SOUND else []:
         own = checks if each is claims else each.check(each.subject.reading)
         if made := suggestions(each.subject, find_faults(each, own), needed):
             findings = list(suggestion_findings(each.subject, made))
             cause = made[0].clause + (", or another slip that does as well" * made[0].tie)
-            return Explanation(_as_meant(claims, checks, made[0]), cause, findings, made)
+            if made[0].support.restores_claims:
+                checks = _as_meant(claims, made[0].support.checks)
+            return Explanation(checks, cause, findings, made)
     return _without_fault(claims, checks, excess)
 
 
@@ -70,10 +72,11 @@ def with_prediction(explanation: Explanation, predicted: Subject) -> Explanation
     return replace(explanation, checks=[*explanation.checks, *checks])
 
 
-def _by_data(mended: Claims, checks: list[Check], suspects: list[Suspect]) -> Explanation | None:
+def _by_data(claims: Claims, mended: Claims, suspects: list[Suspect]) -> Explanation | None:
     """See whether the row is right, and it is the printed data that are wrong."""
     subject = mended.subject
-    if not all(check.reproduced for check in mended.check(subject.reading)):
+    checks = mended.check(subject.reading)
+    if not all(check.reproduced for check in checks):
         return None
     if not checks and subject.excess(subject.reading, AS_GOOD) > AS_GOOD:
         return None
@@ -82,14 +85,14 @@ def _by_data(mended: Claims, checks: list[Check], suspects: list[Suspect]) -> Ex
     outcome = "the claim is reproduced" if checks else "the parameters are the best fit"
     cause = f"{outcome} if the data are read with {readings}"
     message = f"The fault appears to lie in the printed data, not in the parameters: {cause}."
-    return Explanation(checks, cause, [Finding("data-misprint", "warning", message)])
+    return Explanation(
+        _as_meant(claims, checks), cause, [Finding("data-misprint", "warning", message)]
+    )
 
 
-def _as_meant(claims: Claims, checks: list[Check], suggestion: Suggestion) -> list[Check]:
+def _as_meant(claims: Claims, corrected: list[Check]) -> list[Check]:
     """Judge the printed row by the definitions under which its correction meets the claims."""
-    if not suggestion.support.restores_claims:
-        return checks
-    meant = [check for check in suggestion.support.checks if check.definition is not None]
+    meant = [check for check in corrected if check.definition is not None]
     pinned = tuple(replace(check.claim, definition=check.definition) for check in meant)
     return claims.check(claims.subject.reading, pinned)
 

@@ -50,7 +50,10 @@ def examine(subject: Subject, rng: Seed, predicted: Subject | None = None) -> Au
     findings += point_findings(subject, suspects)
     if explanation.sound:
         findings += digit_findings(subject, needed)
-    if refit is not None and not (made and made[0].support.hypothesis.kind != "misprint"):
+    # A mistyped point, or other data than the paper's, would inflate our own standard errors.
+    comparable = not suspects and all(count.reproduced for count in claims.counts)
+    same_terms = not made or made[0].support.hypothesis.kind == "misprint"
+    if refit is not None and comparable and same_terms:
         findings += uncertainty_findings(subject)
     findings += range_findings(subject, _holding(subject, made[0].parameters) if made else printed)
     randomness, remarks = _systematic_error(subject, explanation, printed, rng)

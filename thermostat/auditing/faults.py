@@ -7,7 +7,14 @@ import numpy as np
 from thermostat.auditing.claims import Claims
 from thermostat.auditing.conventions import conventions
 from thermostat.auditing.evidence import Judge, Support
-from thermostat.auditing.hypotheses import Hypothesis, misprints, on_top_of, other_rows, other_signs
+from thermostat.auditing.hypotheses import (
+    Hypothesis,
+    misprints,
+    on_top_of,
+    other_rows,
+    other_signs,
+    table_conventions,
+)
 from thermostat.auditing.reproduction import Check
 from thermostat.auditing.subject import Subject
 from thermostat.fitting import chunks
@@ -25,7 +32,7 @@ def find_faults(claims: Claims, checks: Sequence[Check]) -> list[Support]:
     """Return the best explanation and any tied with it, or none if the evidence is weak."""
     subject, judge = claims.subject, Judge(claims, checks)
     slips, frames = list(misprints(subject)), list(conventions(subject))
-    found = _supported(judge, [*frames, *other_rows(subject), *slips])
+    found = _supported(judge, [*frames, *table_conventions(subject), *other_rows(subject), *slips])
     if not any(support.strong for support in found):
         signs = [slip for slip in slips if slip.fault == "sign"]
         simple = [frame for frame in frames if frame.binding and "+" not in frame.fault]

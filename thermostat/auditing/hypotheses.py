@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from itertools import combinations
 
 from thermostat.auditing.misprints import DESCRIPTIONS, edits
-from thermostat.auditing.printed import Printed
+from thermostat.auditing.printed import Printed, to_digits
 from thermostat.auditing.reading import Reading
 from thermostat.auditing.subject import Subject
 from thermostat.fitting import Binding
@@ -49,17 +49,34 @@ def misprints(subject: Subject) -> Iterator[Hypothesis]:
         for name, number in subject.row.params.items()
         if number.half and name not in subject.fixed
     }
+    factors = subject.row.factors
     for name, number in printed.items():
         for edit in edits(number):
             bits = edit.bits + math.log2(len(printed))
             words = DESCRIPTIONS[edit.fault]
-            yield Hypothesis("misprint", edit.fault, words, bits, {name: edit.meant})
+            if not math.isclose(edit.meant.value, number.value * factors.get(name, 1)):
+                yield Hypothesis("misprint", edit.fault, words, bits, {name: edit.meant})
     pairs = list(combinations(printed.items(), 2))
     for (name, number), (other_name, other) in pairs:
         if number.text != other.text:
             changes = {name: number.reading(other.text), other_name: other.reading(number.text)}
             bits = _EXCHANGE_BITS + math.log2(len(pairs))
             yield Hypothesis("misprint", "exchanged", "two parameters exchanged", bits, changes)
+
+
+def table_conventions(subject: Subject) -> Iterator[Hypothesis]:
+    """A sign or power of ten that most rows share is no slip, but the way the table is written."""
+    for name, factor in subject.row.factors.items():
+        if (number := subject.row.params.get(name)) is None:
+            continue
+        if factor < 0:
+            fault, words, meant = "signs", f"the opposite sign for {name}", number.negated()
+        else:
+            fault, words = "unit", f"{name} in units of {factor:g}"
+            meant = number.reading(to_digits(float(number.text) * factor, number.digits))
+        yield Hypothesis(
+            "convention", fault, f"{words}, as in most rows", _SIGNS_BITS, {name: meant}
+        )
 
 
 def other_signs(subject: Subject) -> Iterator[Hypothesis]:

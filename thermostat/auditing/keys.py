@@ -52,6 +52,26 @@ def repeated_for_groups(table: Dataset, data: Dataset, by: Sequence[str]) -> Dat
     return table
 
 
+def refuse_unmatched(data: Dataset, table: Dataset, inputs: Collection[str | None]) -> None:
+    """Refuse to check rows that name their systems against the data of several together."""
+    own, printed = (
+        [
+            name
+            for name in source.names
+            if not (source.is_numeric(name) or squeezed(name) in _REMARKS or name in inputs)
+            and len(set(source.labels(name))) > 1
+        ]
+        for source in (data, table)
+    )
+    if own and printed:
+        raise InputError(
+            f"No column matches the rows of {table.source} to the data of {data.source}, which"
+            " have "
+            f'several values of "{own[0]}". Give the table that column, with the same names, or '
+            "choose the data with --where."
+        )
+
+
 def _shared(data: Dataset, table: Dataset, taken: Collection[str]) -> dict[str, str]:
     """Pick the shared columns that tell more rows apart, names before numbers.
 
@@ -101,7 +121,8 @@ def _alike(data: Dataset, name: str, table: Dataset, column: str) -> bool:
     if numeric:
         # The ends of a stated range are among the data's values too, but are few of them.
         return len(own & printed) > max(len(own) / 2, len(printed) / 2, 1)
-    return len(own) > 1 and len(own & printed) >= max(len(printed) / 2, 1)
+    fewer, more = sorted([len(own), len(printed)])
+    return more > 1 and len(own & printed) >= max(fewer / 2, 1)
 
 
 def _joined(columns: list[list[Hashable]], length: int) -> list[Key]:

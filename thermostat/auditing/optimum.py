@@ -125,7 +125,7 @@ def _best_for(subject: Subject, definition: Definition) -> Array:
         sizes = np.abs(problem.residuals(theta)) + 1e-4 * np.sqrt(best.level / problem.n)
         weights = np.sqrt(sizes.mean() / sizes)[np.newaxis]
         theta = solve_batch(problem, theta, weights=weights, iterations=2).theta[0]
-    return np.array([*found, problem.expand(theta)])
+    return np.array([*found, problem.expand(theta), subject.reading.values])
 
 
 def lone_parameters(subject: Subject) -> dict[str, float]:

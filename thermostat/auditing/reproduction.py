@@ -137,6 +137,9 @@ class Recomputation:
         basis: Basis = "rounding" if outside <= 0 else "close"
         if abs(centre - number.value) <= half:
             basis = "as printed"
+        elif definition.statistic == "r_squared" and 0 < centre - number.value <= 2 * half:
+            # Papers cut R² short, so as not to print 1.0000.
+            basis = "close"
         elif outside > _CLOSE * size:
             basis = "none"
         elif high - low > _WIDE * size + 2 * blur and nearest > _NEAR * size:
@@ -192,7 +195,8 @@ class Recomputation:
             return float(np.nan_to_num(abs(np.log(value / claimed)), nan=np.inf)) - check.usual
 
         ordinary = [c for c in tried if c.definition and not c.definition.departures] or tried
-        chosen = min(ordinary, key=remoteness)
+        marked = [c for c in ordinary if c.claim.percent and c.definition and c.definition.percent]
+        chosen = min(marked or ordinary, key=remoteness)
         sound = subject.excess(self.reading, SOUND) <= SOUND
         chance = next((c.definition for c in tried if c.detail and sound), None)
         return replace(chosen, detail=chance.text if chance else "")

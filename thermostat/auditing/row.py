@@ -42,7 +42,8 @@ class Row:
 
     `twins` are the labels of other systems with the very same parameters, and `neighbours` the
     parameters of other systems that fit these data better, by label. `shared` parameters are meant
-    for several systems at once, so need not be the best fit to this one.
+    for several systems at once, so need not be the best fit to this one. `factors` gives
+    the sign or power of ten by which a parameter is off in most rows of the table.
     """
 
     params: Mapping[str, Printed]
@@ -53,6 +54,7 @@ class Row:
     twins: tuple[str, ...] = ()
     neighbours: Mapping[str, Mapping[str, Printed]] = field(default_factory=dict)
     shared: bool = False
+    factors: Mapping[str, float] = field(default_factory=dict)
 
 
 def read_row(

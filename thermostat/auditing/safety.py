@@ -1,14 +1,17 @@
 """Whether a row is safe to use over its data and its stated range."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from thermostat.auditing.row import Range
 from thermostat.auditing.subject import Subject
+from thermostat.datasets import Dataset
 from thermostat.errors import InputError, suggest
 from thermostat.extrapolation import check_range
 from thermostat.findings import Finding
 from thermostat.fitting import Fit, Problem
+from thermostat.phrases import counted
 
 # Shares of the data's span. Ranges are often rounded outwards a little.
 _WORTH_A_NOTE = 0.02
@@ -55,3 +58,19 @@ def non_finite_finding(subject: Subject) -> Finding:
         f"As printed, the parameters give no usable value at {len(rows)} of {problem.n} points, "
         f"the first in row {problem.data.rows[rows[0]]}.",
     )
+
+
+def within_range(data: Dataset, stated: Mapping[str, Range]) -> tuple[Dataset, Finding | None]:
+    """Leave out the data beyond a stated range, if some lie inside it, and say so."""
+    beyond = np.zeros(len(data), dtype=bool)
+    for name, (low, high) in stated.items():
+        values = data.numbers(name)
+        slack = _WORTH_A_NOTE * (np.nanmax(values) - np.nanmin(values))
+        beyond |= values < (-np.inf if low is None else low - slack)
+        beyond |= values > (np.inf if high is None else high + slack)
+    if beyond.all() or not beyond.any():
+        return data, None
+    message = (
+        f"The row is checked without {counted(int(beyond.sum()), 'point')} beyond its stated range."
+    )
+    return data.take(np.flatnonzero(~beyond)), Finding("data-beyond-range", "note", message)

@@ -40,7 +40,11 @@ _STATISTIC = {word: name for name, words in _SPELLINGS.items() for word in words
 _PERCENT = re.compile(r"%|per ?cent|pct|^100(?=\D)")
 _RELATIVE = ("maxapd", "maxard", "maxrd", "mxppd", "mxnpd")
 _UNCERTAIN = "u s sd se σ sigma std stderr err error unc uncertainty δ delta ±"
-_ENDS = (("min", "low", "lower", "lo", "from"), ("max", "high", "upper", "hi", "to"))
+_ENDS = {
+    0: ("min", "low", "lower", "lo", "from"),
+    1: ("max", "high", "upper", "hi", "to"),
+    None: ("range", "rangeof"),
+}
 
 
 def squeezed(text: object) -> str:
@@ -89,10 +93,10 @@ def uncertain_parameter(name: str, parameters: Iterable[str]) -> str | None:
     return None
 
 
-def range_end(name: str, variables: Iterable[str]) -> tuple[str, int] | None:
-    """Return the variable and the end (0 or 1) that a column such as `T_max` gives."""
+def range_end(name: str, variables: Iterable[str]) -> tuple[str, int | None] | None:
+    """Return the variable and the end (0, 1, or None for both) of a column such as `T_max`."""
     for variable in variables:
-        for end, words in enumerate(_ENDS):
+        for end, words in _ENDS.items():
             own = squeezed(variable)
             if squeezed(name) in [form for word in words for form in (own + word, word + own)]:
                 return variable, end

@@ -17,8 +17,9 @@ from thermostat.auditing.columns import (
     with_options,
 )
 from thermostat.auditing.holdouts import Holdout, split
-from thermostat.auditing.keys import match_rows, repeated_for_groups
+from thermostat.auditing.keys import match_rows, refuse_unmatched, repeated_for_groups
 from thermostat.auditing.printed import Number
+from thermostat.auditing.safety import within_range
 from thermostat.auditing.spellings import statistic_named
 from thermostat.auditing.subject import Subject, measured_options, tie
 from thermostat.datasets import Dataset
@@ -82,11 +83,16 @@ class _Planner:
         self.model, self.options = measured_options(source, data, options, self.calculated)
         self.holdout, self.claims = holdout, claim_columns(table, claims, holdout is not None)
         named = self.claims.named
+        self.aliases = [n for v in self.model.inputs for n in (v.name, *v.aliases)]
+        self.inputs = set(map(data.find, self.aliases))
         taken = [c for c in table.names if c in named or self._is_never_a_key(c)]
         self.matching = match_rows(data, table, by, taken)
+        self.rows_by_key = Counter(self.matching.keys)
         spare = [name for name in table.names if name not in self.matching.columns.values()]
         unmatched = [name for name in spare if name not in data.names and name not in named]
         self.settings = option_columns(source, self.model, unmatched)
+        if not self.matching.columns and not self.settings:
+            refuse_unmatched(data, table, self.inputs)
         self.spare = [name for name in spare if name not in self.settings]
         self.cells.used |= set(table.names) - set(self.spare)
         self.roles: dict[tuple[str, ...], Roles] = {}
@@ -96,7 +102,7 @@ class _Planner:
         matching, number = self.matching, int(self.table.rows[position])
         printed = {name: self.cells.text[c][position] for name, c in matching.columns.items()}
         group, data = matching.groups.get(matching.keys[position], (printed, None))
-        unnamed = f"row {number}, on all the data" if len(self.table) > 1 else "the parameters"
+        unnamed = f"row {number}" if len(self.table) > 1 else "the parameters"
         case = Case(group, _label(group) or unnamed, number, self.model, self.options, data)
         case = replace(case, cells=self.cells.row(position))
         if data is None:
@@ -122,6 +128,12 @@ class _Planner:
             stated = (*row.claims, *self.claims.common)
             own = tuple(claim for claim in stated if fitted and not claim.held_out)
             row = replace(row, claims=own, calculated=self.calculated)
+            # A lone row's claim is about all its data. Otherwise it answers for its range only.
+            if fitted and (self.rows_by_key[matching.keys[position]] > 1 or not own):
+                data, outside = within_range(fitted, row.valid_range)
+                if outside is not None:
+                    fitted, problem = data, set_up(model, data, self.options)
+                    remarks.append(outside)
             subject = replace(tie(problem, data, row), fitted=bool(fitted))
             if held:
                 predicted = tuple(claim for claim in stated if claim.held_out)
@@ -168,9 +180,8 @@ class _Planner:
         name = self.data.find(column)
         if name is None or not self.table.is_numeric(column):
             return False
-        inputs = [n for variable in self.model.inputs for n in (variable.name, *variable.aliases)]
-        if name in map(self.data.find, inputs):
-            return name != column and len(column) == 1 and column not in inputs
+        if name in self.inputs:
+            return name != column and len(column) == 1 and column not in self.aliases
         measured = self.options.observed or self.model.output.name
         claim = statistic_named(column) is not None
         return claim or name in (self.data.find(measured), self.calculated) or name != column
