@@ -25,6 +25,13 @@ def test_the_ranking_is_the_same_for_a_new_system_and_a_new_temperature(report, 
     assert rows.loc["AGSM", holdout] < rows.loc[PUBLISHED, "All rows"].min()
 
 
+def test_six_systems_prove_only_that_smiths_model_is_worse(report):
+    (section,) = [s for s in report.stored["analyses"] if s["name"] == "all"]
+    (summary,) = [s for s in section["summaries"] if s["holdout"] == "each(system)"]
+    worse = [name for name, own in summary["models"].items() if (own.get("p") or 1) < 0.05]
+    assert worse == ["Smith", "Smith, thermal freedom"]
+
+
 def test_every_model_has_a_systematic_error(report):
     assert set(report.table("ranking")["Systematic error"]) == {"found"}
 

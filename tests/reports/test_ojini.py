@@ -71,6 +71,14 @@ def test_most_errors_of_the_other_systems_return(report):
     rows = report.table("others").dropna(subset="Printed")
     assert len(rows) == 29
     assert ((rows["Recomputed"] - rows["Printed"]).abs() < 0.6).sum() == 24
+    assert (rows["Verdict"] == "reproduced").sum() == 18
+
+
+def test_about_two_claims_in_three_reproduce(report):
+    verdicts = [e["audit"]["verdict"] for e in report.stored["results"] if "audit" in e]
+    claims = verdicts.count("reproduced") + verdicts.count("not reproduced")
+    assert 0.6 < verdicts.count("reproduced") / claims < 0.75
+    assert report.findings("audit-3", "unexplained", family="benzene")
 
 
 def test_table_iii(report):
