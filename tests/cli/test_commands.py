@@ -179,3 +179,16 @@ def test_flags_and_study_keys_hold_the_same_choices(command):
     delivery = {"outputs", "export", "as_json", "strict", "jobs", "scheduler", "resume"}
     between_analyses = {"command", "name", "title", "description", "brief", "fix_from"}
     assert flags - delivery - Study.model_fields.keys() == keys_of(command) - between_analyses
+
+
+def test_a_row_that_several_columns_skip_is_counted_once(cli, groups):
+    frame = groups.assign(one=groups.y + 0.1, two=groups.y - 0.2)
+    frame.loc[3, ["y", "two"]] = np.nan
+    frame.to_csv("made.csv", index=False)
+    assert "1 skipped" in cli("check made.csv --observed y --predicted one --predicted two").out
+
+
+def test_a_model_that_wins_in_each_of_few_groups_is_named(cli, groups):
+    line = "fit groups.csv -m 'y = k*x' --by system --quick -m"
+    assert "best in each of the 2 groups" in cli(line, "y = k*x^2").out
+    assert "cannot tell" in cli(line, "y = k*x^1.001").out

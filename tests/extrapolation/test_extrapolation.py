@@ -120,5 +120,10 @@ def test_a_prediction_outside_the_data_or_past_a_pole_says_so(at, severities):
 def test_rows_that_share_a_number_are_told_apart():
     data = ts.read("acetone-viscosity").frame
     shared = data.set_axis(np.arange(len(data)) % 2)
-    one, other = (ts.extrapolate(ts.fit("andrade", d), "bottom(T)") for d in (data, shared))
+    one, other = (ts.extrapolate(ts.fit("vft", d), "bottom(T)") for d in (data, shared))
     assert one.findings and one.findings == other.findings
+
+
+def test_a_significant_but_trifling_loss_is_no_warning():
+    held = ts.extrapolate(ts.fit("andrade", "acetone-viscosity"), "bottom(T)")
+    assert held.pvalue < 0.05 and not held.findings

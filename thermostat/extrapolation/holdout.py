@@ -19,6 +19,7 @@ from thermostat.quantities import Json, Mask
 _SIGNIFICANT = 0.05
 # Errors this many times those of the full fit matter to a user, whatever a test says.
 _MUCH_WORSE = 3
+_WORSE = 1.25
 
 
 @dataclass(frozen=True)
@@ -207,7 +208,9 @@ def _findings(
     outside = _errors(points).aapd
     fitted = compare(fit.problem.observed[held], fit.predicted.to_numpy()[held]).aapd
     overall = compare(fit.problem.observed, fit.predicted.to_numpy()).aapd
-    if not fit.exact and (pvalue < _SIGNIFICANT or outside > _MUCH_WORSE * max(fitted, overall)):
+    # With many points, or a model that is off throughout, a trifling loss can be significant.
+    proved = pvalue < _SIGNIFICANT and outside > _WORSE * fitted
+    if not fit.exact and (proved or outside > _MUCH_WORSE * max(fitted, overall)):
         why = (
             f"That is more than its own uncertainty allows (p = {pvalue:.2g}), so do not trust its "
             "bands outside the data."

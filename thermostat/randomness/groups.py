@@ -144,7 +144,8 @@ def _finding(pooled: Json, summaries: list[Json], groups: list[Json]) -> Finding
         shape = shapes[0]
         sides = ("high", "low") if shape["z"] > 0 else ("low", "high")
         words = _SHAPES.get(shape["degree"], _WAVE).format(*sides, along=shape["along"])
-        parts.append(f"In {shape['agreeing']} of {shape['groups']} groups it is {words}.")
+        able = " with enough points to show it," * (shape["groups"] < len(summaries))
+        parts.append(f"In {shape['agreeing']} of {shape['groups']} groups{able} it is {words}.")
     negligible = all(s.get("negligible", True) for s in summaries)
     if negligible:
         parts.append("In every group it is too small to matter.")

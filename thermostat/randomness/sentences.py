@@ -58,8 +58,9 @@ def verdict_finding(summary: Json, diagnostics: list[Json], n: int, dof: int) ->
     ]
     if summary.get("p_without_outliers", 0) > LEVEL:
         parts.append(
-            "Without the outlying points the pattern is not significant "
-            f"({p_text(summary['p_without_outliers'])}), so check those first."
+            "Without the outlying points the pattern is not significant"
+            f" ({p_text(summary['p_without_outliers'])}), so check those first. If they are sound,"
+            " the model fails there."
         )
     if _uneven(summary, diagnostics) and not pattern["negligible"]:
         parts.append("The scatter is uneven, which can mimic a pattern: test again with weights.")
@@ -184,5 +185,6 @@ def flag_findings(flagged: list[Json]) -> Iterator[Finding]:
         yield Finding(
             "outlier" if why == "outlier" else "influential-point",
             "note" if why == "sole support" else "warning",
-            f"{subject} {meaning}. Check the data against their source; nothing was removed.",
+            f"{subject} {meaning}. Either a value is wrong or the model fails there. Check the"
+            " source; nothing was removed.",
         )

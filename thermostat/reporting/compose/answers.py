@@ -81,6 +81,9 @@ def _across_groups(view: View) -> tuple[str, bool]:
     best, count = summary["best"], len(summary["systems"])
     wins = f"“{best}” has the lowest typical error and is closest in"
     wins += f" {summary['models'][best]['times_best']:,} of {count:,} groups"
+    chosen = Counter(c["best"] for c in view.section["comparisons"] if c["best"] and not c["tied"])
+    if summary["tied"] and chosen[best] == count:
+        return f"“{best}” describes these data best in each of the {count:,} groups.", True
     if summary["tied"]:
         tied = listed([f"“{name}”" for name in summary["tied"]], 4)
         return f"{wins}, but a paired test cannot tell it from {tied}.", False
@@ -90,7 +93,6 @@ def _across_groups(view: View) -> tuple[str, bool]:
     if sizes[best] == min(sizes.values()):
         return verdict, True
     # More parameters always fit closer, so closeness alone decides nothing.
-    chosen = Counter(c["best"] for c in view.section["comparisons"] if c["best"] and not c["tied"])
     verdict += (
         " It has more parameters to fit with; allowing for that, it is clearly best in"
         f" {chosen[best] or 'none'}."

@@ -44,11 +44,10 @@ def assumptions(view: View) -> list[str]:
 
 def skipped_rows(view: View) -> list[tuple[str, str]]:
     holders = [view.section.get("data", {}), view.section.get("params", {}), *view.entries]
-    return list(
-        dict.fromkeys(
-            (row["place"], row["reason"]) for h in holders for row in h.get("skipped", [])
-        )
-    )
+    reasons: dict[str, dict[str, None]] = {}
+    for row in (row for holder in holders for row in holder.get("skipped", [])):
+        reasons.setdefault(row["place"], {})[row["reason"]] = None
+    return [(place, "; ".join(why)) for place, why in reasons.items()]
 
 
 def _data(views: Sequence[View]) -> Iterator[Block]:

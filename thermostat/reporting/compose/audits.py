@@ -93,7 +93,10 @@ def _reason(entry: Json) -> str:
 
 
 def _also(entry: Json) -> str:
-    kinds = warnings_of(entry)
+    """Name the warnings, except those that the reason itself spells out."""
+    reason = entry["audit"]["reason"]
+    said = {f["kind"] for f in entry["findings"] if f["message"].partition(". ")[0] in reason}
+    kinds = [kind for kind in warnings_of(entry) if kind not in said]
     return f" Found: {', '.join(map(headline, kinds))}." * bool(kinds)
 
 

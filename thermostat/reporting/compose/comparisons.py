@@ -84,6 +84,7 @@ def summary_table(view: View, summary: Json) -> Table:
             f" p is from a paired test against “{summary['best']}”; above 0.05 the two cannot be"
             " told apart."
         )
+        note += " So few groups can never tell them apart." * (len(systems) < 5)
     if view.grouped and len(systems) < len(view.groups):
         note += f" Only those count for which all these models have a result: {listed(systems, 3)}."
     title = (

@@ -50,7 +50,8 @@ def _holdout(entries: list[Json], name: str, fully: bool) -> str:
     points = sum(holdout["n_test"] for holdout in found)
     outside = sum(holdout["aapd"] * holdout["n_test"] for holdout in found) / points
     miss = f"{percent(outside)} %" if outside < 1e4 else "orders of magnitude"
-    text = f"Refitted without {spoken(name)}, it misses those {counted(points, 'point')} by {miss}"
+    held = "that point" if points == 1 else f"those {counted(points, 'point')}"
+    text = f"Refitted without {spoken(name)}, it misses {held} by {miss}"
     if len(found) == 1 and found[0]["coverage"] is not None:
         text += f" ({percent(found[0]['aapd_train'])} % in the rest)"
         covered = share(found[0]["coverage"])

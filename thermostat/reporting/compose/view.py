@@ -58,12 +58,14 @@ class View:
 
     @cached_property
     def leader(self) -> str:
-        """The model that the opening answers speak of: the best, or else the closest."""
+        """The model that the opening answers speak of: the best, or else the simplest."""
         for ranking in self.section["summaries"] if self.grouped else self.section["comparisons"]:
             if ranking["best"] and not ranking.get("holdout"):
                 return str(ranking["best"])
         overall = {m["name"]: m["overall"] for m in self.section["models"] if "overall" in m}
-        return min(overall, key=lambda name: (-overall[name]["n"], overall[name]["aapd"] or 0))
+        # The closest of models that cannot be ranked is merely the most flexible.
+        order = {name: (-o["n"], -o["dof"], o["aapd"] or 0) for name, o in overall.items()}
+        return min(order, key=lambda name: order[name])
 
     def of(self, model: str) -> list[Json]:
         return [entry for entry in self.done if entry["model"] == model]
