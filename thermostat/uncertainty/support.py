@@ -7,6 +7,7 @@ import numpy as np
 from thermostat.errors import InputError
 from thermostat.findings import Finding
 from thermostat.fitting import Fit, Problem, chunks
+from thermostat.phrases import listed
 from thermostat.quantities import Array, Mask
 
 
@@ -114,8 +115,7 @@ def _images(theta: Array) -> Array:
 
 def named(fit: Fit, which: Mask) -> str:
     """List some of the fitted parameters in words."""
-    names = np.array(fit.problem.names, str)[which].tolist()
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    return listed(np.array(fit.problem.names, str)[which])
 
 
 def moved(changes: np.ndarray) -> Mask:

@@ -120,8 +120,8 @@ def vsp(*, Omega_from: str = "fit", quantity: Quantity = "Omega") -> Model:
 
     def solve(columns: Columns) -> Solution:
         if not from_point:
-            return _lattice((OMEGA_INF,), lambda omega: (np.e / omega, 0.0), _OMEGA_STARTS)
-        size = np.e / omega_at_dilution(columns["w1_ref"], columns["Omega_ref"])
+            return _lattice((OMEGA_INF,), lambda omega: (np.exp(1) / omega, 0.0), _OMEGA_STARTS)
+        size = np.exp(1) / omega_at_dilution(columns["w1_ref"], columns["Omega_ref"])
         return _lattice((), lambda: (size, 0.0), None)
 
     return solution_model(
