@@ -2,6 +2,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
+# The test environment compiles modules as it first uses them, which is quicker than compiling all.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test test-lowest lint wheel-check bench accuracy clean
 
 # Build the acetone report as HTML and PDF.

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from thermostat.fitting import fit
+from thermostat.randomness import systematic_error
 from thermostat.randomness.null import null_for
 
 X = np.linspace(0, 1, 12)
@@ -41,3 +42,14 @@ def test_a_strongly_curved_model_is_refitted(noise):
     method, gap = disagreement(fit("y = A*exp(-B*x)", data))
     assert method == "refit"
     assert gap > 0.05
+
+
+def test_four_points_cannot_give_a_p_below_what_geometry_allows():
+    short = 'system == "toluene-poly(vinyl acetate) 35 C"'
+    fitted = fit("vsp", "misovich-solvent-activity", where=short)
+    x, slope = fitted.problem.variables["w1"], fitted.problem.jacobian(fitted.theta)[0]
+    trend = np.linalg.qr(np.column_stack([slope, x - x.mean()]))[0][:, 1]
+    # Three degrees of freedom make the residuals a point on a sphere, so their cosine with the
+    # trend that the fit leaves is uniform.
+    chance = 1 - abs(trend @ fitted.residuals) / np.sqrt(fitted.sse)
+    assert 0.5 * chance < systematic_error(fitted).pvalue < 4 * chance

@@ -13,6 +13,9 @@ Method = Literal["permutation", "projection", "refit"]
 
 # With fewer degrees of freedom the residuals have one shape, or one dial's worth of shapes.
 LEAST_DOF = 3
+# So few residuals have too few arrangements to resolve a small p, and say nothing of their own
+# distribution, so normal errors take their place.
+_TOO_FEW_TO_SHUFFLE = 5
 # Projection stands in for refitting while the model, moved by one standard error, leaves its
 # tangent plane by less than this share of the noise, and no bound is within so many errors.
 _FLAT = 0.1
@@ -56,6 +59,8 @@ class Null:
                 yield errors
                 continue
             errors *= rng.integers(0, 2, errors.shape, np.int8) * 2 - 1
+            if len(self.pool) <= _TOO_FEW_TO_SHUFFLE:
+                errors = rng.standard_normal(errors.shape) * np.sqrt(np.mean(self.pool**2))
             if len(self.carried):
                 errors += rng.standard_normal((len(errors), len(self.carried))) @ self.carried
             yield self.surviving(errors) if self.method == "projection" else self._refitted(errors)

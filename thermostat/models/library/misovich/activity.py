@@ -153,7 +153,9 @@ def fh_vsp(*, quantity: Quantity = "Omega") -> Model:
     """
     starts = [[omega, gamma] for (omega,) in _OMEGA_STARTS for gamma in (0.15, 0.5, 1.5, 3.0)]
     solution = _lattice(
-        (OMEGA_INF, _GAMMA_INF), lambda omega, gamma: (np.e * gamma / omega, np.log(gamma)), starts
+        (OMEGA_INF, _GAMMA_INF),
+        lambda omega, gamma: (np.exp(1) * gamma / omega, np.log(gamma)),
+        starts,
     )
     return solution_model(
         "fh-vsp",

@@ -207,7 +207,7 @@ def _free_volume_slope(values: Values) -> Array:
 
 
 def _slope(values: Values) -> Array:
-    return _free_volume_slope(values) - 2 * values["Omega_inf"] / np.e
+    return _free_volume_slope(values) - 2 * values["Omega_inf"] / np.exp(1)
 
 
 def _ln_ratio(form: str, values: Values, w1: Array) -> Array:
@@ -219,7 +219,7 @@ def _ln_ratio(form: str, values: Values, w1: Array) -> Array:
     w2 = _positive(1 - w1)
     holes = _positive(_solvent_holes(values) * w1 + _polymer_holes(values) * w2)
     barrier = (values["V1"] * w1 + values["xi"] * values["V2"] * w2) / holes
-    thermodynamic = -2 * np.log1p(values["Omega_inf"] / np.e * w1 / w2)
+    thermodynamic = -2 * np.log1p(values["Omega_inf"] / np.exp(1) * w1 / w2)
     return thermodynamic + _polymer_barrier(values) - barrier
 
 

@@ -42,5 +42,5 @@ def omega_at_dilution(w1: ArrayLike, Omega: ArrayLike) -> Array:
             f"VSP cannot pass through w1 = {w1[~usable][0]:g}, Omega = {Omega[~usable][0]:g}. "
             "Give a point with w1 from 0 to below 1, a positive Omega and w1*Omega below 1."
         )
-    solvent = -lambertw(-w1 * Omega / np.e).real  # R1, from a1 = R1*exp(1 - R1)
+    solvent = -lambertw(-w1 * Omega / np.exp(1)).real  # R1, from a1 = R1*exp(1 - R1)
     return (1 - w1) * Omega * np.exp(solvent) / (1 - solvent)
