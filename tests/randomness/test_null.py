@@ -52,4 +52,5 @@ def test_four_points_cannot_give_a_p_below_what_geometry_allows():
     # Three degrees of freedom make the residuals a point on a sphere, so their cosine with the
     # trend that the fit leaves is uniform.
     chance = 1 - abs(trend @ fitted.residuals) / np.sqrt(fitted.sse)
-    assert 0.5 * chance < systematic_error(fitted).pvalue < 4 * chance
+    for seed in range(4):
+        assert systematic_error(fitted, rng=seed).pvalue == pytest.approx(chance, rel=0.4)

@@ -49,9 +49,12 @@ class Statistics:
         if np.ptp(values) <= 1e-9 * np.abs(values).max():
             # Where the fit leaves the statistic no choice, only rounding varies.
             return np.zeros(len(values))
-        z = (values - values.mean()) / (values.std() or 1.0)
+        centre, spread = values.mean(), values.std() or 1.0
+        z = (values - centre) / spread
         if key[0] in _TWO_SIDED:
-            return np.abs(z) if key != OFFSET else np.abs(values) / (values.std() or 1.0)
+            # Near ±1, the noise in a simulated centre would hide one tail of a correlation.
+            shifted = key != OFFSET and abs(centre) > 4 * spread / np.sqrt(len(values))
+            return np.abs(z if shifted else values / spread)
         return z if key == LACK_OF_FIT else -z
 
     def pvalue(self, key: Key) -> float:

@@ -88,7 +88,7 @@ def systematic_error(
     statistics = _simulate(null, layout, count, random) if fit.dof > 0 else Statistics({})
     checks, flagged = diagnostics(null, layout, statistics), flagged_points(null)
     summary = _summary(null, layout, statistics, checks)
-    outliers = [point["row"] for point in flagged if point["why"] == "outlier"]
+    outliers = [point for point in flagged if point["why"] == "outlier"]
     if summary["verdict"] == "found" and outliers:
         summary |= _without_outliers(fit, outliers, count, random)
     findings = [verdict_finding(summary, checks, fit.n, fit.dof)]
@@ -159,10 +159,13 @@ def _summary(null: Null, layout: Layout, statistics: Statistics, checks: list[Js
 
 
 def _without_outliers(
-    fit: Fit, rows: list[int], count: int | None, rng: np.random.Generator
+    fit: Fit, outliers: list[Json], count: int | None, rng: np.random.Generator
 ) -> Json:
     """Test again without the outliers: one mistyped value can bend a fit into a pattern."""
-    problem = fit.problem.take(~np.isin(fit.problem.data.rows, rows), same_parameters=True)
+    # A DataFrame's rows may share a number, so the value is matched too.
+    named = np.isin(fit.problem.data.rows, [point["row"] for point in outliers])
+    named &= np.isin(fit.problem.observed, [point["observed"] for point in outliers])
+    problem = fit.problem.take(~named, same_parameters=True)
     theta = solve_batch(problem, fit.theta, fallback=1).theta[0]
     rest = Fit(problem, theta, diagnose(problem, theta, theta[np.newaxis]), fit.linear)
     p = overall_pvalue(rest, count, rng)
