@@ -234,7 +234,7 @@ def main() -> int:
     calibrated = _calibration(trials, slack)
     _other_cases(trials // 4)
     powerful = _power(max(trials // 8, 50))
-    _pooling(trials // 10)
+    _pooling(trials // 2)
     return 0 if calibrated and powerful else 1
 
 
