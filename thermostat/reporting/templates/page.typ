@@ -101,8 +101,9 @@
   // Words would touch a number that is aligned right before them.
   let gaps = part.heads.enumerate().map(((x, head)) => if x > 0 and part.heads.at(x - 1).numeric and not head.numeric { 6pt } else { 0pt })
   let (least, cells, most) = ("least", "cells", "most").map(key => needs.zip(gaps).map(((c, gap)) => c.at(key) + gap))
-  // Slightly smaller type reads better than names broken over two lines.
-  let shrink = calc.min(1, line-width / (if cells.sum() * 0.82 < line-width { cells } else { least }).sum())
+  // Slightly smaller type reads better than names broken over two lines. Sentences may break.
+  let unbroken = cells.sum() * 0.82 < line-width and calc.max(..cells) < 0.5 * line-width
+  let shrink = calc.min(1, line-width / (if unbroken { cells } else { least }).sum())
   let room = line-width / shrink
   let columns = widened(least, cells, room)
   if cells.sum() <= room { columns = widened(cells, most, room) }
