@@ -1,7 +1,7 @@
 """Objective, starts, solvers and the `Fit`."""
 
 from thermostat.fitting.api import fit, fit_problem, solve
-from thermostat.fitting.batch import Solutions, chunks, solve_batch
+from thermostat.fitting.batch import Solutions, chunks, costs_at, solve_batch
 from thermostat.fitting.binding import Binding
 from thermostat.fitting.evaluation import evaluate
 from thermostat.fitting.options import Options
@@ -20,6 +20,7 @@ __all__ = [
     "Problem",
     "Solutions",
     "chunks",
+    "costs_at",
     "evaluate",
     "fit",
     "fit_problem",

@@ -43,6 +43,12 @@ def chunks(count: int, numbers_each: int) -> Iterator[slice]:
     return (slice(first, min(first + size, count)) for first in range(0, count, size))
 
 
+def costs_at(problem: Problem, theta: Array) -> Array:
+    """Return the cost at many points, in bounded memory."""
+    parts = [problem.cost(theta[rows]) for rows in chunks(len(theta), problem.n)]
+    return np.concatenate(parts) if parts else np.empty(0)
+
+
 @np.errstate(all="ignore")
 def solve_batch(
     problem: Problem,

@@ -22,7 +22,7 @@ def look_alike(problem: Problem, best: Array, ends: Array) -> Array | None:
     if not len(ends):
         return None
     gaps, params = np.zeros(len(ends)), problem.expand(np.vstack([best, ends]))
-    for row in problem.order[np.linspace(0, problem.n - 1, _ROWS).astype(int)]:
+    for row in problem.spread_rows(_ROWS):
         for name, source in problem.sources.items():
             if problem.binding.columns[name].dtype.kind != "f":
                 continue

@@ -115,6 +115,10 @@ class Problem:
         """An order of the rows that does not depend on their order in the file."""
         return np.lexsort([self.weights, self.observed, *self.variables.values(), self.systems])
 
+    def spread_rows(self, count: int) -> Positions:
+        """Pick `count` rows evenly along `order`."""
+        return self.order[np.linspace(0, self.n - 1, count).astype(int)]
+
     def expand(self, theta: Array) -> Array:
         """Fill in the held parameters: `(..., k)` to `(..., p)`."""
         if len(self.free) == len(self.template):

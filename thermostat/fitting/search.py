@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from thermostat.errors import InputError
-from thermostat.fitting.batch import chunks, solve_batch
+from thermostat.fitting.batch import chunks, costs_at, solve_batch
 from thermostat.fitting.linear import LinearPart, linear_parts
 from thermostat.fitting.look_alikes import look_alike
 from thermostat.fitting.problem import Problem
@@ -45,7 +45,7 @@ def search(problem: Problem, hint: Array | None = None) -> Search:
     given, small = given_starts(problem, hint), _thinned(problem)
     drawn = drawn_starts(small, given, 120 * k if len(given) else min(300 * k, 2400))
     pool = np.vstack([given, drawn])
-    costs = _costs(small, pool)
+    costs = costs_at(small, pool)
     if not np.isfinite(costs).any():
         _require_an_answer(small, pool)
     ranked = np.argsort(costs, kind="stable")[: np.isfinite(costs).sum()]
@@ -74,7 +74,7 @@ def search(problem: Problem, hint: Array | None = None) -> Search:
             break
     if not minima:
         _require_an_answer(problem, np.vstack([ends, pool[ranked[:20]]]))
-        minima = [polish(problem, pool[np.argmin(_costs(problem, pool))])]
+        minima = [polish(problem, pool[np.argmin(costs_at(problem, pool))])]
     alike = look_alike(small, minima[0].theta, ends)
     twin = None if alike is None else polish(problem, alike)
     return Search(minima[0], tuple(minima[1:]), False, probes, twin)
@@ -83,13 +83,8 @@ def search(problem: Problem, hint: Array | None = None) -> Search:
 def _thinned(problem: Problem) -> Problem:
     if problem.n <= _SEARCH_ROWS:
         return problem
-    rows = problem.order[np.linspace(0, problem.n - 1, _SEARCH_ROWS).astype(int)]
+    rows = problem.spread_rows(_SEARCH_ROWS)
     return problem.take(rows, same_parameters=True)
-
-
-def _costs(problem: Problem, starts: Array) -> Array:
-    parts = [problem.cost(starts[rows]) for rows in chunks(len(starts), problem.n)]
-    return np.concatenate(parts) if parts else np.empty(0)
 
 
 def _descend(problem: Problem, parts: list[LinearPart], starts: Array, chosen: int) -> Array:
@@ -98,7 +93,7 @@ def _descend(problem: Problem, parts: list[LinearPart], starts: Array, chosen: i
     leading, k = np.vstack([pool[:chosen] for pool in reversed(pools)]), starts.shape[1]
     picked = [leading]
     for rank, pool in enumerate(pools):
-        costs = _costs(problem, pool)
+        costs = costs_at(problem, pool)
         order = np.argsort(costs, kind="stable")[: np.isfinite(costs).sum()]
         count = min(len(order), (6 if rank else 10) * min(k + 1, 8))
         # Ranks in geometric progression: mostly the best, with some from other valleys.
@@ -117,7 +112,7 @@ def _descend(problem: Problem, parts: list[LinearPart], starts: Array, chosen: i
 
 def _polished(problem: Problem, small: Problem, ends: Array, given: Array) -> list[Solution]:
     """Hand one end point for each distinct curve to SciPy, and sort the results."""
-    costs = _costs(small, ends)
+    costs = costs_at(small, ends)
     order = np.argsort(costs, kind="stable")[: np.isfinite(costs).sum()]
     ends, costs = ends[order], costs[order]
     curves = small.curve(ends)
@@ -157,7 +152,7 @@ def _apart(problem: Problem, one: Solution, other: Solution) -> bool:
     """Two minima are distinct if they draw different curves and a ridge lies between them."""
     gap = ((problem.curve(one.theta) - problem.curve(other.theta)) ** 2).sum()
     between = np.linspace(one.theta, other.theta, 12)[1:-1]
-    ridge = _costs(problem, between).max() > max(one.cost, other.cost) * (1 + 1e-6)
+    ridge = costs_at(problem, between).max() > max(one.cost, other.cost) * (1 + 1e-6)
     return bool(gap > 1e-4 * other.cost + 1e4 * problem.rounding and ridge)
 
 

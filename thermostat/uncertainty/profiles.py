@@ -9,13 +9,12 @@ import pandas as pd
 
 from thermostat.display import Displayed
 from thermostat.findings import Finding, ranked
-from thermostat.fitting import Fit, solve_batch
+from thermostat.fitting import Fit, costs_at, solve_batch
 from thermostat.fitting.bands import check_level, student_t
 from thermostat.quantities import Array, Json, Mask, Positions
 from thermostat.uncertainty.support import (
     check_fit,
     cost_unit,
-    costs,
     named,
     obstacle,
     other_minima,
@@ -118,7 +117,7 @@ def _traced(fit: Fit, rise: float) -> tuple[Array, Array, Array]:
     """Return a point in each acceptable region, their ends `(regions, 2, k)`, and far points."""
     problem, others = fit.problem, other_minima(fit)
     least = float(problem.cost(fit.theta))
-    rivals = others[costs(problem, others) < least + rise]
+    rivals = others[costs_at(problem, others) < least + rise]
     origins = np.vstack([fit.theta, rivals, twins(fit)[:_MOST_TWINS]])
     paths = _paths(fit, origins, rise)
     ends, distant = trace(problem, paths, least, rise)

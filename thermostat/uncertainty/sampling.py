@@ -8,7 +8,7 @@ import pandas as pd
 
 from thermostat.errors import InputError
 from thermostat.findings import Finding, ranked
-from thermostat.fitting import Fit
+from thermostat.fitting import Fit, costs_at
 from thermostat.quantities import Array, Json, Mask
 from thermostat.seeds import Seed, generator
 from thermostat.uncertainty import mcmc_notes
@@ -22,7 +22,6 @@ from thermostat.uncertainty.profiles import far_points
 from thermostat.uncertainty.propagation import Local, Sampled, check_reach, quantiles, strays, tails
 from thermostat.uncertainty.support import (
     check_fit,
-    costs,
     holding,
     moved,
     named,
@@ -236,5 +235,5 @@ def _median_noise(fit: Fit, params: Array, rng: np.random.Generator) -> float:
         return np.nan
     if problem.options.absolute_sigma or problem.loss is not None:
         return fit.noise
-    squares = costs(problem, params[:: -(-len(params) // 1000), problem.free])
+    squares = costs_at(problem, params[:: -(-len(params) // 1000), problem.free])
     return float(np.sqrt(np.median(squares / rng.chisquare(problem.n, len(squares)))))

@@ -6,7 +6,7 @@ import numpy as np
 
 from thermostat.errors import InputError
 from thermostat.findings import Finding
-from thermostat.fitting import Fit, Problem, chunks
+from thermostat.fitting import Fit, Problem, costs_at
 from thermostat.phrases import listed
 from thermostat.quantities import Array, Mask
 
@@ -69,13 +69,6 @@ def holding(fit: Fit, held: Mask) -> Problem:
     )
 
 
-def costs(problem: Problem, theta: Array) -> Array:
-    """Return the cost at many points, in bounded memory."""
-    return np.concatenate(
-        [np.empty(0), *(problem.cost(theta[r]) for r in chunks(len(theta), problem.n))]
-    )
-
-
 def other_minima(fit: Fit) -> Array:
     return np.array([m.params[fit.problem.names] for m in fit.minima], float).reshape(
         len(fit.minima), len(fit.theta)
@@ -92,10 +85,10 @@ def twins(fit: Fit) -> Array:
     apart = np.abs(images - fit.theta) > 0.1 * fit.stderr.to_numpy()[problem.free]
     images = images[apart.any(axis=1) & ((lower <= images) & (images <= upper)).all(axis=1)]
     # A few rows dismiss nearly every image.
-    rows = problem.order[np.linspace(0, problem.n - 1, min(problem.n, 50)).astype(int)]
+    rows = problem.spread_rows(min(problem.n, 50))
     for part in (problem.take(rows, same_parameters=True) if problem.n > 50 else problem, problem):
         cost = float(part.cost(fit.theta))
-        images = images[np.abs(costs(part, images) - cost) <= 1e-8 * cost + part.rounding]
+        images = images[np.abs(costs_at(part, images) - cost) <= 1e-8 * cost + part.rounding]
     return np.unique(images, axis=0) if len(images) else images
 
 
